@@ -1,0 +1,20 @@
+#include <nanobind/nanobind.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "simd.h"
+
+namespace leftover {
+void bind_hashing(nanobind::module_ m);
+void bind_ldpc(nanobind::module_ m);
+void bind_polar(nanobind::module_ m);
+}  // namespace leftover
+
+NB_MODULE(_native, m) {
+  m.def("simd_levels", &leftover::simd_levels);
+  m.def("simd_level", &leftover::simd_level);
+  m.def("set_simd_level", &leftover::set_simd_level);
+  leftover::bind_hashing(m.def_submodule("hashing"));
+  leftover::bind_ldpc(m.def_submodule("ldpc"));
+  leftover::bind_polar(m.def_submodule("polar"));
+}

@@ -1,0 +1,5 @@
+#include <nanobind/nanobind.h>
+
+namespace leftover {
+void bind_polar(nanobind::module_) {}
+}  // namespace leftover

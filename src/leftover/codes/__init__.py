@@ -1,0 +1,1 @@
+"""Syndromes and decoders."""
