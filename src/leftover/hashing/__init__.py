@@ -1,0 +1,5 @@
+"""Exact Toeplitz hashing over GF(2)."""
+
+from leftover.hashing._toeplitz import toeplitz, toeplitz_packed
+
+__all__ = ["toeplitz", "toeplitz_packed"]
