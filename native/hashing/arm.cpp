@@ -14,6 +14,7 @@ LEFTOVER_BEGIN_TARGET("+crypto")
 namespace leftover::hashing {
 namespace {
 
+constexpr Costs kCosts{10, 30, 130};
 using Vec = Pair;
 using Multiplied = Pair;
 

@@ -7,6 +7,7 @@
 #include <cstring>
 #include <utility>
 
+#include "hashing/field.h"
 #include "hashing/kernels.h"
 
 #define LEFTOVER_INLINE inline __attribute__((always_inline))

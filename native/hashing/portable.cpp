@@ -4,6 +4,7 @@
 namespace leftover::hashing {
 namespace {
 
+constexpr Costs kCosts{400, 450, 200};
 using Vec = Pair;
 using Multiplied = Pair;
 

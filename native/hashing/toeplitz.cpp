@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <stdexcept>
-#include <vector>
 
+#include "hashing/buffer.h"
 #include "hashing/formats.h"
+#include "hashing/product.h"
 #include "simd.h"
 
 namespace leftover::hashing {
@@ -39,6 +40,8 @@ void check_lengths(const Job& job) {
     throw std::invalid_argument("the seed has the wrong length");
   if (job.output.size() != byte_count(job.format, job.out_bits))
     throw std::invalid_argument("the output has the wrong length");
+  if (job.log_transform > 0 && (job.log_transform < kLogSmallestTransform || job.log_transform > kLogLargestTransform))
+    throw std::invalid_argument("there is no transform of that length");
 }
 
 // Unrolls the cyclic seed so that T[i][j] is bit 64 * columns + i - j. Its wrapped end, above the
@@ -64,14 +67,14 @@ bool toeplitz(const Job& job, const Poll& poll) {
            std::all_of(job.seed.begin(), job.seed.end(), [](uint8_t bit) { return bit <= 1; });
   }
   const size_t columns = ceil_div(job.in_bits, 64), rows = ceil_div(job.out_bits, 64);
-  std::vector<Word> input(columns), diagonals(columns + rows + 2), sums(rows + 3);
-  std::vector<Word> scratch(2 * std::min(rows + 2, columns) + 256);
-  converter.read(job.input, 0, job.in_bits, input.data());
-  read_diagonals(job, converter, columns, diagonals.data());
+  const Buffer buffer(2 * (columns + rows) + kSpareDiagonals);
+  Word *const input = buffer.data(), *const output = input + columns, *const diagonals = output + rows;
+  converter.read(job.input, 0, job.in_bits, input);
+  read_diagonals(job, converter, columns, diagonals);
+  std::fill_n(diagonals + columns + rows, kSpareDiagonals, 0);
   if (!converter.read_only_bits()) return false;
-  kernels.karatsuba(diagonals.data(), input.data(), (rows + 2) / 2 * 2, columns, sums.data(),
-                    scratch.data());
-  converter.write(sums.data() + 1, job.out_bits, job.output);
+  if (rows > 0) multiply({diagonals, input, rows, columns, output}, job.log_transform, kernels, poll);
+  converter.write(output, job.out_bits, job.output);
   return true;
 }
 

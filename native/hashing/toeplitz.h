@@ -8,7 +8,8 @@
 
 namespace leftover::hashing {
 
-inline constexpr size_t kMaxBits = size_t{1} << 36;
+inline constexpr size_t kMaxBits = size_t{1} << 34;
+inline constexpr int kLogSmallestTransform = 17, kLogLargestTransform = 28;
 
 enum class Format {
   unpacked,  // one byte per bit

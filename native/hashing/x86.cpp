@@ -19,7 +19,9 @@ LEFTOVER_INLINE __m128i product(const V& a, const V& b, int at) {
 
 template <int words, class V>
 LEFTOVER_INLINE __m256i two_products(const V& a, const V& b, int at) {
-  return _mm256_set_m128i(product<words>(a, b, at + 1), product<words>(a, b, at));
+  const V* in_memory = &b;
+  asm("" : "+r"(in_memory));
+  return _mm256_set_m128i(product<words>(a, *in_memory, at + 1), product<words>(a, *in_memory, at));
 }
 
 constexpr int kEven = 0x00, kOdd = 0x11;
@@ -29,6 +31,7 @@ LEFTOVER_INLINE Pair odd_products(Pair a, Pair b) { return (Pair)product<kOdd>(a
 
 namespace avx2 {
 
+constexpr Costs kCosts{11, 22, 100};
 using Vec = Quad;
 using Multiplied = Pair;
 using hashing::even_products, hashing::odd_products;
@@ -82,6 +85,7 @@ LEFTOVER_INLINE Octet four_products(const Octet& a, const Octet& b) {
 
 namespace avx512 {
 
+constexpr Costs kCosts{11, 20, 70};
 using Vec = Octet;
 using Multiplied = Pair;
 using hashing::even_products, hashing::odd_products;
@@ -98,6 +102,7 @@ LEFTOVER_BEGIN_TARGET("avx2,pclmul,bmi2,avx512f,avx512bw,avx512dq,avx512vl,vpclm
 
 namespace avx512_clmul {
 
+constexpr Costs kCosts{4, 9, 70};
 using Vec = Octet;
 using Multiplied = Octet;
 using hashing::even_products, hashing::odd_products;

@@ -47,6 +47,27 @@ struct ProductHalves {
   static constexpr size_t source(size_t i, size_t lanes) { return i - i % 2 + half + i % 2 * lanes; }
 };
 
+template <size_t half>
+struct Interleaved {
+  static constexpr size_t source(size_t i, size_t lanes) { return (half * lanes + i) / 2 + i % 2 * lanes; }
+};
+
+template <size_t first>
+struct EveryOther {
+  static constexpr size_t source(size_t i, size_t) { return first + 2 * i; }
+};
+
+// Interleaves the lanes of a and b. `unzip` undoes it.
+LEFTOVER_INLINE void zip(Vec& a, Vec& b) {
+  const Vec x = a, y = b;
+  a = shuffle<Interleaved<0>>(x, y), b = shuffle<Interleaved<1>>(x, y);
+}
+
+LEFTOVER_INLINE void unzip(Vec& a, Vec& b) {
+  const Vec x = a, y = b;
+  a = shuffle<EveryOther<0>>(x, y), b = shuffle<EveryOther<1>>(x, y);
+}
+
 // out = a + b, which may be in place.
 LEFTOVER_INLINE void add(const Word* a, const Word* b, size_t words, Word* out) {
   size_t i = 0;
@@ -54,10 +75,16 @@ LEFTOVER_INLINE void add(const Word* a, const Word* b, size_t words, Word* out) 
   for (; i < words; ++i) out[i] = a[i] ^ b[i];
 }
 
+// The bits of a under `mask`, and those of b elsewhere.
+template <class V>
+LEFTOVER_INLINE V select(Word mask, V a, V b) {
+  return ((a ^ b) & mask) ^ b;
+}
+
 // Exchanges the bits under `mask` with those `distance` places above them.
 template <class V>
 LEFTOVER_INLINE V swap_bits(V v, Word mask, int distance) {
-  return (v >> distance & mask) | (v << distance & ~mask);
+  return select(mask, v >> distance, v << distance);
 }
 
 template <class V>
