@@ -1,0 +1,33 @@
+// Looks for a sparse error pattern with a given syndrome, one iteration at a time.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "ldpc/graph.h"
+#include "ldpc/sweep.h"
+
+namespace leftover::ldpc {
+
+class Decoder {
+ public:
+  // The first `length` bits start from the LLR `prior`; the rest are padding, known to be zero.
+  Decoder(const Graph& graph, uint32_t length, std::span<const uint8_t> syndrome, int prior);
+
+  Progress iterate() { return sweep(work_); }
+
+  // The present best guess, one word for each column.
+  std::vector<uint32_t> errors() const;
+
+ private:
+  void add_layer(std::span<const Edge> edges, uint32_t parities, uint32_t known_lanes);
+  void add_layers(const Graph& graph, std::span<const uint8_t> syndrome);
+  void make_shifts_relative();
+
+  uint32_t lane_of(uint32_t bit) const { return (bit - last_shifts_[bit / kLanes]) % kLanes; }
+
+  Workspace work_;
+  std::vector<uint8_t> last_shifts_;  // each column's rotation between iterations
+};
+
+}  // namespace leftover::ldpc

@@ -1,0 +1,52 @@
+// A quasi-cyclic parity-check matrix. A row is 32 checks, a column 32 bits (one word), and an edge
+// a circulant: lane l of the row checks bit (l + shift) % 32 of the column.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace leftover::ldpc {
+
+constexpr uint32_t kLanes = 32;
+constexpr uint32_t kMaxColumns = 1 << 19;
+constexpr uint32_t kMaxDegree = 100;
+
+struct Edge {
+  uint32_t column : 27;
+  uint32_t shift : 5;
+};
+
+class Graph {
+ public:
+  // `degree_counts[d]` columns get degree d.
+  Graph(uint32_t rows, const std::vector<uint32_t>& degree_counts);
+
+  uint32_t rows() const { return static_cast<uint32_t>(split_order_.size()); }
+  uint32_t columns() const { return columns_; }
+  size_t edge_count() const { return edges_.size(); }
+
+  std::span<const Edge> row(uint32_t row) const { return slice(2 * row, 2 * row + 2); }
+  std::span<const Edge> half(uint32_t row, uint32_t which) const {
+    return slice(2 * row + which, 2 * row + which + 1);
+  }
+
+  // A syndrome lists every row's checks, then those of the rows' first halves in this order.
+  const std::vector<uint32_t>& split_order() const { return split_order_; }
+
+  void check_syndrome_length(size_t count) const;
+  std::vector<uint8_t> syndrome(std::span<const uint32_t> words, size_t count) const;
+
+ private:
+  std::span<const Edge> slice(uint32_t from, uint32_t to) const {
+    return {edges_.data() + bounds_[from], edges_.data() + bounds_[to]};
+  }
+
+  uint32_t columns_;
+  std::vector<Edge> edges_;
+  std::vector<uint32_t> bounds_;  // where each half row starts in edges_
+  std::vector<uint32_t> split_order_;
+};
+
+}  // namespace leftover::ldpc

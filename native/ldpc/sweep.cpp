@@ -1,0 +1,215 @@
+// The vector operations of each instruction set, and the choice between them.
+#include "ldpc/sweep.h"
+
+#include <array>
+#include <cstring>
+
+#include "ldpc/check_rule.h"
+#include "simd.h"
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+#endif
+
+namespace leftover::ldpc {
+namespace {
+
+const int16_t* rotated(const Lanes<int16_t>* doubled, uint32_t lanes) {
+  return reinterpret_cast<const int16_t*>(doubled) + lanes;
+}
+
+namespace portable {
+#define TARGET
+constexpr uint32_t kWidth = 8;
+using Signed = int16_t __attribute__((vector_size(16)));
+using Unsigned = uint16_t __attribute__((vector_size(16)));
+using Bytes = int8_t __attribute__((vector_size(8)));
+
+inline Unsigned select_equal(Unsigned a, Unsigned b, Unsigned equal, Unsigned unequal) {
+  return unequal ^ ((equal ^ unequal) & Unsigned(a == b));
+}
+inline Unsigned smaller(Unsigned a, Unsigned b) { return b ^ ((a ^ b) & Unsigned(a < b)); }
+inline Unsigned larger(Unsigned a, Unsigned b) { return a ^ b ^ smaller(a, b); }
+inline Unsigned magnitude(Signed a) { return Unsigned((a ^ (a >> 15)) - (a >> 15)); }
+inline Unsigned add_saturating(Unsigned a, Unsigned b) { return (a + b) | Unsigned(a + b < a); }
+inline Unsigned high_product(Unsigned a, Unsigned b) {
+  Unsigned product = {};
+  for (uint32_t lane = 0; lane < kWidth; ++lane) product[lane] = uint32_t{a[lane]} * b[lane] >> 16;
+  return product;
+}
+inline Signed load_bytes(const int8_t* from) {
+  Bytes bytes;
+  std::memcpy(&bytes, from, sizeof bytes);
+  return __builtin_convertvector(bytes, Signed);
+}
+inline void store_bytes(int8_t* to, Signed value) {
+  const Bytes bytes = __builtin_convertvector(value, Bytes);
+  std::memcpy(to, &bytes, sizeof bytes);
+}
+inline Signed load_rotated(const Lanes<int16_t>&, const Lanes<int16_t>* doubled, uint32_t shift,
+                           uint32_t first) {
+  Signed value;
+  std::memcpy(&value, rotated(doubled, shift + first), sizeof value);
+  return value;
+}
+inline void look_up(const uint32_t* table, Unsigned index, Unsigned& low, Unsigned& high) {
+  low = high = Unsigned{};
+  for (uint32_t lane = 0; lane < kWidth; ++lane) {
+    low[lane] = table[index[lane]] & 0xffff;
+    high[lane] = table[index[lane]] >> 16;
+  }
+}
+struct DoubtTable {
+  explicit DoubtTable(const CheckRule& rule) : doubt(rule.doubt) {}
+  Unsigned operator()(Unsigned i) const {
+    return Unsigned{doubt[i[0]], doubt[i[1]], doubt[i[2]], doubt[i[3]],
+                    doubt[i[4]], doubt[i[5]], doubt[i[6]], doubt[i[7]]};
+  }
+  const uint16_t* doubt;
+};
+#include "ldpc/sweep_kernel.h"
+#undef TARGET
+}  // namespace portable
+
+#if defined(__x86_64__)
+namespace avx2 {
+#define TARGET __attribute__((target("avx2")))
+constexpr uint32_t kWidth = 16;
+using Signed = int16_t __attribute__((vector_size(32)));
+using Unsigned = uint16_t __attribute__((vector_size(32)));
+using Raw = __m256i;
+
+TARGET inline Unsigned select_equal(Unsigned a, Unsigned b, Unsigned equal, Unsigned unequal) {
+  return Unsigned(_mm256_blendv_epi8(Raw(unequal), Raw(equal), Raw(a == b)));
+}
+TARGET inline Unsigned smaller(Unsigned a, Unsigned b) {
+  return Unsigned(_mm256_min_epu16(Raw(a), Raw(b)));
+}
+TARGET inline Unsigned larger(Unsigned a, Unsigned b) {
+  return Unsigned(_mm256_max_epu16(Raw(a), Raw(b)));
+}
+TARGET inline Unsigned magnitude(Signed a) { return Unsigned(_mm256_abs_epi16(Raw(a))); }
+TARGET inline Unsigned add_saturating(Unsigned a, Unsigned b) {
+  return Unsigned(_mm256_adds_epu16(Raw(a), Raw(b)));
+}
+TARGET inline Unsigned high_product(Unsigned a, Unsigned b) {
+  return Unsigned(_mm256_mulhi_epu16(Raw(a), Raw(b)));
+}
+TARGET inline __m128i load_16(const void* from) {
+  return _mm_loadu_si128(static_cast<const __m128i*>(from));
+}
+TARGET inline Signed load_bytes(const int8_t* from) {
+  return Signed(_mm256_cvtepi8_epi16(load_16(from)));
+}
+TARGET inline void store_bytes(int8_t* to, Signed value) {
+  const __m128i high = _mm256_extracti128_si256(Raw(value), 1);
+  _mm_storeu_si128(reinterpret_cast<__m128i*>(to),
+                   _mm_packs_epi16(_mm256_castsi256_si128(Raw(value)), high));
+}
+TARGET inline Signed load_rotated(const Lanes<int16_t>&, const Lanes<int16_t>* doubled,
+                                  uint32_t shift, uint32_t first) {
+  return Signed(_mm256_loadu_si256(reinterpret_cast<const Raw*>(rotated(doubled, shift + first))));
+}
+TARGET inline void look_up(const uint32_t* table, Unsigned index, Unsigned& low, Unsigned& high) {
+  const int* entries = reinterpret_cast<const int*>(table);
+  const Raw even = _mm256_i32gather_epi32(entries, Raw(index) & _mm256_set1_epi32(0xffff), 4);
+  const Raw odd = _mm256_i32gather_epi32(entries, _mm256_srli_epi32(Raw(index), 16), 4);
+  low = Unsigned(_mm256_blend_epi16(even, _mm256_slli_epi32(odd, 16), 0xaa));
+  high = Unsigned(_mm256_blend_epi16(_mm256_srli_epi32(even, 16), odd, 0xaa));
+}
+struct DoubtTable {
+  TARGET explicit DoubtTable(const CheckRule& rule)
+      : mantissa(load_16(rule.mantissa)), excess(load_16(rule.excess)) {}
+  TARGET static Unsigned pick(__m128i bytes, Unsigned index) {
+    return Unsigned(_mm256_shuffle_epi8(_mm256_broadcastsi128_si256(bytes), Raw(index | 0x8000)));
+  }
+  TARGET Unsigned operator()(Unsigned level) const {
+    const __m128i low = _mm_setr_epi8(0, 0, 0, 0, 0, 0, 0, -128, 64, 32, 16, 8, 4, 2, 1, 0);
+    const __m128i high = _mm_setr_epi8(64, 32, 16, 8, 4, 2, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0);
+    const Unsigned power = pick(low, level >> 2) | pick(high, level >> 2) << 8;
+    const Raw tail = _mm256_mulhrs_epi16(Raw(pick(mantissa, level & 3) << 7), Raw(power));
+    return Unsigned(tail) + (pick(excess, smaller(level, Unsigned{} + 15)) << 6);
+  }
+  __m128i mantissa, excess;
+};
+#include "ldpc/sweep_kernel.h"
+#undef TARGET
+}  // namespace avx2
+
+namespace avx512 {
+#define TARGET __attribute__((target("avx512f,avx512bw")))
+constexpr uint32_t kWidth = 32;
+using Signed = int16_t __attribute__((vector_size(64)));
+using Unsigned = uint16_t __attribute__((vector_size(64)));
+using Pairs = uint32_t __attribute__((vector_size(64)));
+using Bytes = int8_t __attribute__((vector_size(32)));
+using Raw = __m512i;
+
+TARGET inline Unsigned select_equal(Unsigned a, Unsigned b, Unsigned equal, Unsigned unequal) {
+  const __mmask32 same = _mm512_cmpeq_epi16_mask(Raw(a), Raw(b));
+  return Unsigned(_mm512_mask_mov_epi16(Raw(unequal), same, Raw(equal)));
+}
+TARGET inline Unsigned smaller(Unsigned a, Unsigned b) {
+  return Unsigned(_mm512_min_epu16(Raw(a), Raw(b)));
+}
+TARGET inline Unsigned larger(Unsigned a, Unsigned b) {
+  return Unsigned(_mm512_max_epu16(Raw(a), Raw(b)));
+}
+TARGET inline Unsigned magnitude(Signed a) { return Unsigned(_mm512_abs_epi16(Raw(a))); }
+TARGET inline Unsigned add_saturating(Unsigned a, Unsigned b) {
+  return Unsigned(_mm512_adds_epu16(Raw(a), Raw(b)));
+}
+TARGET inline Unsigned high_product(Unsigned a, Unsigned b) {
+  return Unsigned(_mm512_mulhi_epu16(Raw(a), Raw(b)));
+}
+TARGET inline Signed load_bytes(const int8_t* from) {
+  return Signed(_mm512_cvtepi8_epi16(_mm256_loadu_si256(reinterpret_cast<const __m256i*>(from))));
+}
+TARGET inline void store_bytes(int8_t* to, Signed value) {
+  const Bytes bytes = __builtin_convertvector(value, Bytes);
+  std::memcpy(to, &bytes, sizeof bytes);
+}
+TARGET inline Signed load_rotated(const Lanes<int16_t>& column, const Lanes<int16_t>*,
+                                  uint32_t shift, uint32_t) {
+  static constexpr auto kOrders = [] {
+    std::array<Lanes<int16_t>, kLanes> orders{};
+    for (uint32_t by = 0; by < kLanes; ++by)
+      for (uint32_t lane = 0; lane < kLanes; ++lane) orders[by].lane[lane] = (lane + by) % kLanes;
+    return orders;
+  }();
+  return Signed(
+      _mm512_permutexvar_epi16(_mm512_load_si512(&kOrders[shift]), _mm512_load_si512(&column)));
+}
+TARGET inline Pairs gather(const uint32_t* table, Pairs index) {
+  return Pairs(_mm512_mask_i32gather_epi32(Raw{}, 0xffff, Raw(index), table, 4));
+}
+TARGET inline void look_up(const uint32_t* table, Unsigned index, Unsigned& low, Unsigned& high) {
+  const Pairs even = gather(table, Pairs(index) & 0xffff), odd = gather(table, Pairs(index) >> 16);
+  low = Unsigned((even & 0xffff) | odd << 16);
+  high = Unsigned(even >> 16 | (odd & 0xffff0000));
+}
+struct DoubtTable {
+  TARGET explicit DoubtTable(const CheckRule& rule)
+      : low(_mm512_loadu_si512(rule.doubt)), high(_mm512_loadu_si512(rule.doubt + 32)) {}
+  TARGET Unsigned operator()(Unsigned level) const {
+    return Unsigned(_mm512_permutex2var_epi16(low, Raw(level), high));
+  }
+  Raw low, high;
+};
+#include "ldpc/sweep_kernel.h"
+#undef TARGET
+}  // namespace avx512
+#endif
+
+}  // namespace
+
+Progress sweep(Workspace& work) {
+#if defined(__x86_64__)
+  const Simd level = simd();
+  if (level == Simd::avx512 || level == Simd::avx512_clmul) return avx512::sweep(work);
+  if (level == Simd::avx2) return avx2::sweep(work);
+#endif
+  return portable::sweep(work);
+}
+
+}  // namespace leftover::ldpc

@@ -1,0 +1,110 @@
+"""How long a syndrome must be, by a scaling law fitted to simulated frames.
+
+A frame whose errors have H bits of entropy decodes once its syndrome reaches a length that is
+close to normal, with mean (1 + slope) H + backoff sqrt(H) and deviation spread sqrt(H). The three
+coefficients depend on the error rate, and come from calibration.json.
+"""
+
+from functools import lru_cache
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from leftover.codes.ldpc.tables import load_table
+from leftover.errors import InputError
+
+Floats = NDArray[np.float64]
+
+# A block of twice this length or more is cut into frames of at least this length.
+FRAME_LENGTH = 2_000_000
+MAX_LENGTH = 200_000_000
+
+MIN_QBER = 0.0005
+MAX_QBER = 0.15
+MIN_BITS = 768
+MIN_FAILURE = 1e-3
+
+
+def frame_count(length: int) -> int:
+    return max(1, length // FRAME_LENGTH)
+
+
+def entropy(length: ArrayLike, qber: ArrayLike) -> Floats:
+    q = np.clip(qber, 1e-300, 0.5)
+    return np.multiply(length, -q * np.log2(q) - (1 - q) * np.log2(1 - q))
+
+
+def syndrome_bits(length: ArrayLike, qber: float, failure: float) -> NDArray[np.int64]:
+    """The syndrome length at which decoding fails with probability at most `failure`.
+
+    It is `length` itself where no shorter syndrome serves.
+    """
+    if not (0 <= qber <= 1 and 0 < failure < 1):
+        raise InputError(f"no code has a QBER of {qber} and a failure probability of {failure}")
+    lengths = np.asarray(length, dtype=np.int64)
+    if qber > MAX_QBER:
+        return lengths.copy()
+    frames = np.maximum(lengths / FRAME_LENGTH, 1)
+    frame_length = np.clip(lengths, 1, FRAME_LENGTH)
+    bits = _frame_bits(frame_length, max(qber, MIN_QBER), min(failure, 0.5) / frames)
+    shortest = MIN_BITS * np.sqrt(np.maximum(MIN_FAILURE * frames / failure, 1))
+    bits = np.maximum(bits, np.minimum(shortest, 1.5 * bits + MIN_BITS))
+    return np.minimum(np.ceil(frames * bits), lengths).astype(np.int64)
+
+
+def is_calibrated(length: int, qber: float, failure: float) -> bool:
+    """Whether `syndrome_bits` rests on simulations here, and not on a cautious extrapolation."""
+    return length <= MAX_LENGTH and MIN_QBER <= qber <= MAX_QBER and failure >= MIN_FAILURE
+
+
+def median_bits(length: int, errors: float) -> int:
+    """The base syndrome length at which a block with this many errors decodes half of the time."""
+    if length <= MIN_BITS or errors > 0.2 * length:
+        return length
+    frames = frame_count(length)
+    mean, deviation = critical_bits(length / frames, max(errors / length, MIN_QBER))
+    if frames > 1:
+        # The worst frame decides, and the frames' shares of the errors vary.
+        shares = _count_deviation(length / frames, max(errors / length, MIN_QBER))
+        worst = NormalDist().inv_cdf(0.5 ** (1 / frames))
+        mean = mean + worst * np.hypot(deviation, shares * np.sqrt(1 - 1 / frames))
+    return min(length, frames * max(MIN_BITS, int(np.ceil(mean))))
+
+
+@lru_cache(maxsize=64)
+def median_errors(length: int, bits: int) -> float:
+    """The error count at which one frame decodes half of the time from this many bits."""
+    qbers = np.geomspace(1e-9, 0.5, 256)
+    return length * float(np.interp(bits, critical_bits(length, qbers)[0], qbers))
+
+
+def critical_bits(length: ArrayLike, qber: ArrayLike) -> tuple[Floats, Floats]:
+    """Mean and deviation of the shortest syndrome that corrects exactly `length * qber` errors."""
+    table = load_table("calibration")
+    slope, backoff, spread = (
+        np.interp(np.log(qber), np.log(table["qber"]), table[name])
+        for name in ("slope", "backoff", "spread")
+    )
+    bits = entropy(length, qber)
+    return (1 + slope) * bits + backoff * np.sqrt(bits), spread * np.sqrt(bits)
+
+
+def _count_deviation(length: ArrayLike, qber: float) -> Floats:
+    """What one standard deviation of a binomial error count adds to the syndrome."""
+    more = qber + np.sqrt(qber * (1 - qber) / np.asarray(length))
+    return critical_bits(length, more)[0] - critical_bits(length, qber)[0]
+
+
+def _frame_bits(length: NDArray[np.int64], qber: float, failure: Floats) -> Floats:
+    """The syndrome at the likeliest way to fail: some excess of errors, on an unlucky pattern."""
+    from scipy.special import ndtri
+
+    z = -ndtri(np.maximum(failure, 1e-300))
+    from_count = _count_deviation(length, qber)
+    angle = np.arctan2(critical_bits(length, qber)[1], from_count)
+    z_count, z_pattern = z * np.cos(angle), z * np.sin(angle)
+    # The binomial quantile, with its skew (Cornish-Fisher).
+    excess = z_count * np.sqrt(length * qber * (1 - qber)) + (z_count**2 + 2) / 6
+    mean, deviation = critical_bits(length, qber + excess / length)
+    return mean + z_pattern * deviation
