@@ -21,7 +21,7 @@ target_compile_options(_native PRIVATE -Wall -Wextra)
 
 if(LEFTOVER_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
-  target_compile_options(_native PRIVATE ${sanitizers} -O1 -g1 -fno-omit-frame-pointer)
+  target_compile_options(_native PRIVATE ${sanitizers} -Og -g1 -fno-omit-frame-pointer)
   target_link_options(_native PRIVATE ${sanitizers})
 endif()
 

@@ -25,7 +25,10 @@ std::vector<Simd> detect() {
       !__builtin_cpu_supports("avx512dq") || !__builtin_cpu_supports("avx512vl"))
     return levels;
   levels.push_back(Simd::avx512);
-  if (__builtin_cpu_supports("vpclmulqdq")) levels.push_back(Simd::avx512_clmul);
+#if !defined(LEFTOVER_EMULATE_VPCLMULQDQ)
+  if (!__builtin_cpu_supports("vpclmulqdq")) return levels;
+#endif
+  levels.push_back(Simd::avx512_clmul);
 #elif defined(__aarch64__) && defined(__linux__)
   if (getauxval(AT_HWCAP) & HWCAP_PMULL) levels.push_back(Simd::neon);
 #elif defined(__aarch64__) && defined(__APPLE__)

@@ -8,10 +8,14 @@
 #if defined(__linux__)
 #include <sys/mman.h>
 #endif
+#if defined(__SANITIZE_ADDRESS__)
+#include <sanitizer/asan_interface.h>
+#endif
 
 namespace leftover::hashing {
 
-// Uninitialised words, aligned for the widest vector.
+// Uninitialised words, aligned for the widest vector. They are cut from a plain allocation, which
+// the next hash can get back without page faults.
 class Buffer {
  public:
   explicit Buffer(size_t words) {
@@ -23,6 +27,10 @@ class Buffer {
 #if defined(MADV_HUGEPAGE)
     // Faulting in small pages takes about as long as the arithmetic done on them.
     if (alignment == kHugePage) madvise(words_, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);
+#endif
+#if defined(__SANITIZE_ADDRESS__)
+    ASAN_POISON_MEMORY_REGION(storage_.get(), bytes + alignment);
+    ASAN_UNPOISON_MEMORY_REGION(words_, bytes);
 #endif
   }
 

@@ -49,7 +49,7 @@ Word combine(const Word* rows, Word which) {
 Matrix cantor_basis() {
   // y -> y^2 + y sends 1 to 0 and misses x^61, so sending 1 there makes it invertible.
   Matrix images{Word{1} << 61};
-  for (int i = 1; i < 64; ++i) images[i] = multiply(Word{1} << i, Word{1} << i) ^ Word{1} << i;
+  for (int i = 1; i < 64; ++i) images[i] = multiply(Word{1} << i, Word{1} << i) ^ Word { 1 } << i;
   const Matrix roots = inverse(images);
   Matrix basis{1};
   for (int i = 1; i < 64; ++i) basis[i] = combine(roots.data(), basis[i - 1]);
@@ -66,7 +66,7 @@ NibbleMatrix nibbles(const Matrix& matrix) {
 Field build_field() {
   const Matrix basis = cantor_basis();
   Field result;
-  for (int k = 0; k < 8; ++k)
+  for (int k = 0; k < 7; ++k)
     for (Word byte = 0; byte < 256; ++byte) result.points[k][byte] = combine(&basis[8 * k], byte);
   for (int layer = 0; layer < 8; ++layer)
     for (size_t lane = 0; lane < 8; ++lane)

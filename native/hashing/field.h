@@ -18,12 +18,12 @@ struct Field {
   // The first six layers of butterflies, which turn 64 bits into an element. One for each Role.
   std::array<NibbleMatrix, 3> encodings;
   // points[k][b] is point(b << 8k), and lane_points[layer][lane] is point(lane << (8 - layer)).
-  Word points[8][256], lane_points[8][8];
+  Word points[7][256], lane_points[8][8];
 
-  // The sum of v[i] over the set bits i of `index`.
+  // The sum of v[i] over the set bits i of `index`, which is below 2^56.
   Word point(size_t index) const {
     Word sum = 0;
-    for (int k = 0; index != 0; ++k, index >>= 8) sum ^= points[k][index & 255];
+    for (int k = 0; k < 7; ++k) sum ^= points[k][index >> 8 * k & 255];
     return sum;
   }
 };

@@ -7,7 +7,9 @@ namespace {
 
 constexpr size_t kWordsPerPoll = size_t{1} << 18;
 
-Word low_bits(Word word, size_t count) { return count < 64 ? word & ((Word{1} << count) - 1) : word; }
+Word low_bits(Word word, size_t count) {
+  return count < 64 ? word & ((Word{1} << count) - 1) : word;
+}
 
 }  // namespace
 

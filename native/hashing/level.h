@@ -10,8 +10,17 @@
 #include "hashing/field.h"
 #include "hashing/kernels.h"
 
-#define LEFTOVER_INLINE inline __attribute__((always_inline))
 #define LEFTOVER_PRAGMA(text) _Pragma(#text)
+#define LEFTOVER_NOINLINE __attribute__((noinline))
+
+#if defined(__SANITIZE_ADDRESS__)  // instrumenting every inlined copy would take minutes
+#define LEFTOVER_INLINE inline
+#define LEFTOVER_UNROLL(count)
+#else
+#define LEFTOVER_INLINE inline __attribute__((always_inline))
+#define LEFTOVER_UNROLL(count) LEFTOVER_PRAGMA(GCC unroll count)
+#endif
+
 #if defined(__clang__)
 #define LEFTOVER_BEGIN_TARGET(features) \
   LEFTOVER_PRAGMA(clang attribute push(__attribute__((target(features))), apply_to = function))
@@ -40,7 +49,8 @@ inline Pair carryless_product(Word a, Word b) {
   Wide product = 0;
   for (int k = 0; k < 4; ++k) {
     Wide sum = 0;
-    for (int i = 0; i < 4; ++i) sum ^= Wide{a & ~Word{15} & kComb << i} * (b & kComb << ((k - i) & 3));
+    for (int i = 0; i < 4; ++i)
+      sum ^= Wide{a & ~Word{15} & kComb << i} * (b & kComb << ((k - i) & 3));
     product ^= sum & (Wide{kComb} << 64 | kComb) << k;
     product ^= Wide{a & 15} * (b & kComb << k);
   }

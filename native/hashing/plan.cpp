@@ -26,7 +26,8 @@ size_t transforms_cost(size_t rows, size_t columns, const Plan& plan, const Cost
 Plan cheapest_plan(size_t rows, size_t columns, int log_transform, const Costs& costs) {
   Plan best{0, rows, columns};
   const bool forced = log_transform >= 0;
-  size_t lowest = forced ? std::numeric_limits<size_t>::max() : karatsuba_cost(rows, columns, costs);
+  size_t lowest =
+      forced ? std::numeric_limits<size_t>::max() : karatsuba_cost(rows, columns, costs);
   for (int log = kLogSmallestTransform; log <= kLogLargestTransform; ++log) {
     const size_t size = size_t{1} << (log - 6);
     if (size > lowest / costs.encoding) break;

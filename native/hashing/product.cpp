@@ -55,7 +55,8 @@ void by_transforms(const Product& p, const Plan& plan, const Kernels& kernels, c
   }
   for (size_t i = 0; i < outputs; ++i) {
     const size_t first = i * plan.rows;
-    kernels.transform_output(transform, sum(i), std::min(plan.rows, p.rows - first), p.output + first);
+    kernels.transform_output(transform, sum(i), std::min(plan.rows, p.rows - first),
+                             p.output + first);
     poll();
   }
 }

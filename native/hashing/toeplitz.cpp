@@ -40,7 +40,8 @@ void check_lengths(const Job& job) {
     throw std::invalid_argument("the seed has the wrong length");
   if (job.output.size() != byte_count(job.format, job.out_bits))
     throw std::invalid_argument("the output has the wrong length");
-  if (job.log_transform > 0 && (job.log_transform < kLogSmallestTransform || job.log_transform > kLogLargestTransform))
+  if (job.log_transform > 0 &&
+      (job.log_transform < kLogSmallestTransform || job.log_transform > kLogLargestTransform))
     throw std::invalid_argument("there is no transform of that length");
 }
 
@@ -68,12 +69,14 @@ bool toeplitz(const Job& job, const Poll& poll) {
   }
   const size_t columns = ceil_div(job.in_bits, 64), rows = ceil_div(job.out_bits, 64);
   const Buffer buffer(2 * (columns + rows) + kSpareDiagonals);
-  Word *const input = buffer.data(), *const output = input + columns, *const diagonals = output + rows;
+  Word *const input = buffer.data(), *const output = input + columns,
+              *const diagonals = output + rows;
   converter.read(job.input, 0, job.in_bits, input);
   read_diagonals(job, converter, columns, diagonals);
   std::fill_n(diagonals + columns + rows, kSpareDiagonals, 0);
   if (!converter.read_only_bits()) return false;
-  if (rows > 0) multiply({diagonals, input, rows, columns, output}, job.log_transform, kernels, poll);
+  if (rows > 0)
+    multiply({diagonals, input, rows, columns, output}, job.log_transform, kernels, poll);
   converter.write(output, job.out_bits, job.output);
   return true;
 }

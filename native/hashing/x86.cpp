@@ -10,8 +10,7 @@ namespace {
 
 LEFTOVER_BEGIN_TARGET("avx2,pclmul,bmi2")
 
-// Pair number `at` of each vector. It is read from memory, because taking it out of a register
-// would compete with the multiplication for one execution port.
+// Multiplies within pair number `at` of each vector.
 template <int words, class V>
 LEFTOVER_INLINE __m128i product(const V& a, const V& b, int at) {
   return _mm_clmulepi64_si128(((const __m128i*)&a)[at], ((const __m128i*)&b)[at], words);
@@ -19,6 +18,8 @@ LEFTOVER_INLINE __m128i product(const V& a, const V& b, int at) {
 
 template <int words, class V>
 LEFTOVER_INLINE __m256i two_products(const V& a, const V& b, int at) {
+  // Makes the compiler load the pairs of b. Extracting them from a register would compete with the
+  // multiplication for one execution port.
   const V* in_memory = &b;
   asm("" : "+r"(in_memory));
   return _mm256_set_m128i(product<words>(a, *in_memory, at + 1), product<words>(a, *in_memory, at));
@@ -97,8 +98,11 @@ LEFTOVER_INLINE Vec odd_products(const Vec& a, const Vec& b) { return four_produ
 
 }  // namespace avx512
 
+// scripts/cross_check.sh sets this to run the next level on a CPU without that one instruction.
+#if !defined(LEFTOVER_EMULATE_VPCLMULQDQ)
 LEFTOVER_END_TARGET
 LEFTOVER_BEGIN_TARGET("avx2,pclmul,bmi2,avx512f,avx512bw,avx512dq,avx512vl,vpclmulqdq")
+#endif
 
 namespace avx512_clmul {
 
@@ -109,7 +113,7 @@ using hashing::even_products, hashing::odd_products;
 
 template <int words>
 LEFTOVER_INLINE Vec products(Vec a, Vec b) {
-#if defined(LEFTOVER_EMULATE_VPCLMULQDQ)  // lets scripts/cross_check.sh run this level without it
+#if defined(LEFTOVER_EMULATE_VPCLMULQDQ)
   return four_products<words>(a, b);
 #else
   return (Vec)_mm512_clmulepi64_epi128((__m512i)a, (__m512i)b, words);

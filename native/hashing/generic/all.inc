@@ -19,4 +19,6 @@
 #include "hashing/generic/butterflies.inc"
 #include "hashing/generic/transform.inc"
 
-constexpr Kernels kKernels{kCosts, pack, unpack, read_packed, write_packed, karatsuba, transform_input, transform_seed, transform_output, add_products};
+constexpr Kernels kKernels{kCosts,           pack,        unpack,          read_packed,
+                           write_packed,     karatsuba,   transform_input, transform_seed,
+                           transform_output, add_products};

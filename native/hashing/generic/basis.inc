@@ -24,7 +24,6 @@ LEFTOVER_INLINE void divide_by_shifts(V* low, size_t half, size_t upper) {
   if constexpr (role == Role::input) {
     if (whole) high[0] ^= bit_window<rest>(high[half - 1], V{});
     V before{};
-#pragma GCC unroll 4
     for (size_t i = 0; i < upper; ++i) {
       const V now = high[i];
       low[i] ^= bit_window<rest>(before, now);
@@ -34,7 +33,6 @@ LEFTOVER_INLINE void divide_by_shifts(V* low, size_t half, size_t upper) {
   } else {
     if (role == Role::seed && whole) high[half - 1] ^= bit_window<d>(V{}, high[0]);
     V now = low[0];
-#pragma GCC unroll 4
     for (size_t i = 0; i + 1 < upper; ++i) {
       const V after = low[i + 1];
       high[i] ^= bit_window<d>(now, after);
@@ -46,7 +44,6 @@ LEFTOVER_INLINE void divide_by_shifts(V* low, size_t half, size_t upper) {
 }
 
 LEFTOVER_INLINE void add_to(Vec* to, const Vec* from, size_t count) {
-#pragma GCC unroll 8
   for (size_t i = 0; i < count; ++i) to[i] ^= from[i];
 }
 
@@ -72,7 +69,6 @@ LEFTOVER_INLINE void divide_all(Vec* data) {
   if constexpr (half == 0) {
     for (size_t i = 0; i < count; ++i) divide_by_shifts<role, d>((Quad*)(data + i), 1, 1);
   } else {
-#pragma GCC unroll 4
     for (size_t i = 0; i < count; i += 2 * half) {
       if constexpr (d < width)
         divide_by_shifts<role, d>(data + i, half, half);
@@ -93,18 +89,23 @@ LEFTOVER_INLINE void expand(Vec* data) {
   }
 }
 
-// Converts 16 coefficients that are `stride` vectors apart, in registers.
+// Converts blocks of 16 coefficients.
+template <Role role, size_t count, size_t unit>
+LEFTOVER_INLINE void convert_16(Vec* data) {
+  if (role != Role::output) expand<role, count, unit, 2>(data);
+  expand<role, count, 4 * unit, 1>(data);
+  expand<role, count, unit, 1>(data);
+  if (role == Role::output) expand<role, count, unit, 2>(data);
+}
+
+// The same in registers, for 16 vectors that are `stride` apart.
 template <Role role>
-LEFTOVER_INLINE void convert_16(Vec* data, size_t stride) {
-  constexpr size_t unit = 8 * sizeof(Vec);
+LEFTOVER_NOINLINE void convert_16_vectors(Vec* data, size_t stride) {
   Vec v[16];
-#pragma GCC unroll 16
+  LEFTOVER_UNROLL(16)
   for (size_t i = 0; i < 16; ++i) v[i] = data[i * stride];
-  if (role != Role::output) expand<role, 16, unit, 2>(v);
-  expand<role, 16, 4 * unit, 1>(v);
-  expand<role, 16, unit, 1>(v);
-  if (role == Role::output) expand<role, 16, unit, 2>(v);
-#pragma GCC unroll 16
+  convert_16<role, 16, 8 * sizeof(Vec)>(v);
+  LEFTOVER_UNROLL(16)
   for (size_t i = 0; i < 16; ++i) data[i * stride] = v[i];
 }
 
@@ -113,15 +114,12 @@ template <Role role, size_t unit>
 void convert_256(Vec* data) {
   constexpr size_t width = 8 * sizeof(Vec), count = 256 * unit / width, stride = unit / width;
   if (role != Role::output) expand<role, count, unit, 4>(data);
-  for (size_t i = 0; i < count / 16; ++i) convert_16<role>(data + i, count / 16);
+  for (size_t i = 0; i < count / 16; ++i) convert_16_vectors<role>(data + i, count / 16);
   if constexpr (stride > 0) {
     for (size_t i = 0; i < count; i += 16 * stride)
-      for (size_t j = 0; j < stride; ++j) convert_16<role>(data + i + j, stride);
+      for (size_t j = 0; j < stride; ++j) convert_16_vectors<role>(data + i + j, stride);
   } else {
-    if (role != Role::output) expand<role, count, unit, 2>(data);
-    expand<role, count, 4 * unit, 1>(data);
-    expand<role, count, unit, 1>(data);
-    if (role == Role::output) expand<role, count, unit, 2>(data);
+    convert_16<role, count, unit>(data);
   }
   if (role == Role::output) expand<role, count, unit, 4>(data);
 }
@@ -129,7 +127,7 @@ void convert_256(Vec* data) {
 // The divisions within groups of 256 bits are left out. They commute with the encoding, and cost
 // far less after it, when every coefficient is a vector.
 template <Role role>
-void convert_chunk(Vec* data) {
+LEFTOVER_NOINLINE void convert_chunk(Vec* data) {
   constexpr size_t count = kChunkWords / kLanes;
   if (role != Role::output) expand<role, count, 1, 8>(data);
   convert_256<role, 256>(data);
@@ -145,7 +143,7 @@ struct LongConversion {
   static size_t vectors(size_t log_bits) { return (size_t{1} << log_bits) / (8 * sizeof(Vec)); }
 
   template <size_t shift = 1>
-  static void divide(Vec* low, size_t half, size_t upper, size_t d) {
+  LEFTOVER_NOINLINE static void divide(Vec* low, size_t half, size_t upper, size_t d) {
     if constexpr (shift == 8 * sizeof(Vec))
       divide_by_vectors<role>(low, half, upper, d / shift);
     else if (d == shift)
@@ -154,7 +152,7 @@ struct LongConversion {
       divide<2 * shift>(low, half, upper, d);
   }
 
-  void expand(Vec* data, size_t size, size_t unit, size_t bits) const {
+  LEFTOVER_NOINLINE void expand(Vec* data, size_t size, size_t unit, size_t bits) const {
     if (size == unit + bits) return;
     const size_t half = vectors(size - 1), d = size_t{1} << (size - 1 - bits);
     if (data + half >= end) return expand(data, size - 1, unit, bits);
@@ -166,7 +164,7 @@ struct LongConversion {
     if (role == Role::output) divide(data, half, upper, d);
   }
 
-  void convert(Vec* data, size_t size, size_t unit) const {
+  LEFTOVER_NOINLINE void convert(Vec* data, size_t size, size_t unit) const {
     if (size - unit <= 1) return;
     if (size == kLogChunk) return convert_chunk<role>(data);
     const size_t bits = std::bit_floor(size - unit - 1);

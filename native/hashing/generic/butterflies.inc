@@ -70,7 +70,7 @@ void low_layers(Vec* tile, size_t origin, const Field& constants) {
 
 // Depth first, so that every level of cache is used.
 template <Role role>
-void all_layers(Vec* data, size_t log_words, size_t origin, const Poll& poll) {
+LEFTOVER_NOINLINE void all_layers(Vec* data, size_t log_words, size_t origin, const Poll& poll) {
   const Field& constants = field();
   const size_t words = size_t{1} << log_words, half = words / kLanes / 2;
   if (words == kTileWords) {

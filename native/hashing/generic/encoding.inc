@@ -11,13 +11,13 @@ void apply_matrix(const NibbleMatrix& matrix, size_t rows_out, Vec* rows) {
   Vec sums[rows_in / 4][16];
   for (size_t g = 0; g < rows_in / 4; ++g) {
     sums[g][0] = Vec{};
-#pragma GCC unroll 16
+    LEFTOVER_UNROLL(16)
     for (unsigned i = 1; i < 16; ++i)
       sums[g][i] = sums[g][i & (i - 1)] ^ rows[4 * g + std::countr_zero(i)];
   }
   for (size_t i = 0; i < rows_out; ++i) {
     Vec sum{};
-#pragma GCC unroll 16
+    LEFTOVER_UNROLL(16)
     for (size_t g = 0; g < rows_in / 4; ++g) sum ^= sums[g][matrix[i][g]];
     rows[i] = sum;
   }
@@ -27,13 +27,13 @@ void apply_matrix(const NibbleMatrix& matrix, size_t rows_out, Vec* rows) {
 template <size_t stride>
 LEFTOVER_INLINE void transpose_8(Vec* rows) {
   Vec v[8];
-#pragma GCC unroll 8
+  LEFTOVER_UNROLL(8)
   for (size_t i = 0; i < 8; ++i) v[i] = rows[i * stride];
-#pragma GCC unroll 3
+  LEFTOVER_UNROLL(3)
   for (size_t step = 1; step < 8; step *= 2) {
     const size_t distance = step * stride;
     const Word mask = ~Word{0} / ((Word{1} << distance) + 1);
-#pragma GCC unroll 8
+    LEFTOVER_UNROLL(8)
     for (size_t i = 0; i < 8; ++i) {
       if (i & step) continue;
       const Vec low = v[i], high = v[i + step];
@@ -41,7 +41,7 @@ LEFTOVER_INLINE void transpose_8(Vec* rows) {
       v[i + step] = select(mask, low >> distance, high);
     }
   }
-#pragma GCC unroll 8
+  LEFTOVER_UNROLL(8)
   for (size_t i = 0; i < 8; ++i) rows[i * stride] = v[i];
 }
 

@@ -8,7 +8,7 @@ LEFTOVER_INLINE void add_rows(const Word* diagonals, const Word* input, size_t c
                               Word* sums) {
   constexpr size_t lanes = kLanesOf<V>;
   V even[count] = {}, odd[count] = {};
-#pragma GCC unroll 2
+  LEFTOVER_UNROLL(2)
   for (size_t j = 0; j < columns; ++j) {
     const V factor = broadcast<V>(input[columns - 1 - j]);
     for (size_t k = 0; k < count; ++k) {

@@ -17,7 +17,8 @@ void unpack(const Word* in, size_t words, uint8_t* bits) {
 
 template <class V>
 LEFTOVER_INLINE V read_shifted(const uint8_t* bytes, unsigned skip) {
-  return mirror_bytes(load<V>(bytes)) >> skip | mirror_bytes(load<V>(bytes + 8)) << 1 << (63 - skip);
+  return mirror_bytes(load<V>(bytes)) >> skip | mirror_bytes(load<V>(bytes + 8))
+                                                    << 1 << (63 - skip);
 }
 
 void read_packed(const uint8_t* bytes, unsigned skip, size_t words, Word* out) {

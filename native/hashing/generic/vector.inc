@@ -44,12 +44,16 @@ struct Window {
 // The low (0) or high (1) words of even_products and odd_products, in the order of the factors.
 template <size_t half>
 struct ProductHalves {
-  static constexpr size_t source(size_t i, size_t lanes) { return i - i % 2 + half + i % 2 * lanes; }
+  static constexpr size_t source(size_t i, size_t lanes) {
+    return i - i % 2 + half + i % 2 * lanes;
+  }
 };
 
 template <size_t half>
 struct Interleaved {
-  static constexpr size_t source(size_t i, size_t lanes) { return (half * lanes + i) / 2 + i % 2 * lanes; }
+  static constexpr size_t source(size_t i, size_t lanes) {
+    return (half * lanes + i) / 2 + i % 2 * lanes;
+  }
 };
 
 template <size_t first>
