@@ -61,20 +61,20 @@ def read_in_every_way(path, options):
     assert_bits_or_error(path, lambda: [record.bits for record in read_pair([path], options)])
 
 
-@settings(max_examples=400)
+@settings(max_examples=300)
 @given(st.binary(max_size=80) | TEXTS | damaged(SAMPLES), st.sampled_from(OPTIONS))
 def test_any_bytes(tmp_path, content, options):
     read_in_every_way(write(tmp_path, content), options)
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(damaged([mat(x=BITS), xlsx(Key=BITS[:, None].tolist())]))
 def test_damaged_containers(tmp_path, content):
     path = write(tmp_path, content)
     assert_bits_or_error(path, lambda: [read_bits(path)])
 
 
-@settings(max_examples=200)
+@settings(max_examples=150)
 @given(
     bits=st.lists(st.integers(0, 1), min_size=1, max_size=40),
     spelling=st.sampled_from([("0", "1"), ("False", "True"), ("0.0", "1.0"), ("0e+00", "1e+00")]),

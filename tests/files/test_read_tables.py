@@ -78,6 +78,7 @@ ORDINARY = {
     "quoted": re.sub(r"(\w+)", r'"\1"', CLEAN),
     "titles": f"sep=,\nRun 1,,,\nAlice, Bob\nQBER,0.01\n\n{CLEAN}",
     "comments and blank rows": f"# a, b\n{CLEAN[:120]}\n,,,\n  \n# 1,1,1,1\n{CLEAN[120:]},,,\n",
+    "row of units": CLEAN.replace("\n", "\n-,,-,\n", 1),
     "trailing delimiters": HEADER + "\n" + table("", *COLUMNS).replace("\n", ",\n"),
     "savetxt": savetxt(MATRIX, header=HEADER.replace(",", " ")),
     "decimal commas": re.sub(r"(\d)", r"\1,0", CLEAN.replace(",", ";")),
@@ -118,6 +119,11 @@ SETTLED = {
         CLEAN.replace("bob_basis", "basis2"),
         "--bob-basis-column",
         {"bob_basis_column": "basis2"},
+    ),
+    "settings": (
+        CLEAN.replace("basis", "setting"),
+        "--alice-basis-column",
+        {"alice_basis_column": "2", "bob_basis_column": "4"},
     ),
     "a wrong matching column": (
         table(f"{HEADER},basis_match", *COLUMNS, BASES != OTHER_BASES),

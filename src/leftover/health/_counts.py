@@ -66,21 +66,23 @@ def _lopsided(strings: Iterable[Words], length: int) -> tuple[int, Stretch] | No
     ones = ones[:, : -(-length // 256)]
     rows, windows = ones.shape
     level = alarm_level(2 * rows * (2 * windows + 64))
-    worst = None
-    for doublings in range((windows - 1).bit_length() + 1):
-        width, last = 256 << doublings, ones.shape[1] - 1
+    row = np.arange(rows)[:, None]
+    widths = 256 << np.arange((windows - 1).bit_length() + 1)[:, None, None]
+    suspects, counts = np.empty((2, len(widths), rows, 3), np.int64)
+    for chosen, found in zip(suspects, counts, strict=True):
         # Only the last window can be short; of the others, the two extremes are least likely.
+        last = ones.shape[1] - 1
         full = ones[:, : max(last, 1)]
-        suspects = np.column_stack([full.argmin(axis=1), full.argmax(axis=1), [last] * rows])
-        counts = ones[np.arange(rows)[:, None], suspects]
-        sizes = np.minimum(width, length - suspects * width)
-        scores = surprise(np.maximum(counts, sizes - counts), sizes)
-        at = divmod(int(scores.argmax()), suspects.shape[1])
-        if scores[at] > level:
-            level = scores[at]
-            worst = at[0], Stretch(int(suspects[at]) * width, int(sizes[at]), int(counts[at]))
+        chosen[:, 0], chosen[:, 1], chosen[:, 2] = full.argmin(axis=1), full.argmax(axis=1), last
+        found[:] = ones[row, chosen]
         ones = _pair_sums(ones)
-    return worst
+    starts = suspects * widths
+    sizes = np.minimum(widths, length - starts)
+    scores = surprise(np.maximum(counts, sizes - counts), sizes)
+    worst = np.unravel_index(scores.argmax(), scores.shape)
+    if scores[worst] <= level:
+        return None
+    return int(worst[1]), Stretch(int(starts[worst]), int(sizes[worst]), int(counts[worst]))
 
 
 def _pair_sums(counts: NDArray[np.integer]) -> NDArray[np.int32]:

@@ -47,7 +47,7 @@ def spaced(text: bytes) -> bytes:
 
 def parse_bits(text: bytes, name: str, first_line: int, *, any_shape: bool) -> Bits:
     """The bits of `text`, which has no titles or comments and starts on line `first_line`."""
-    tokens = spaced(text)
+    tokens = _savetxt_digits(text) or spaced(text)
     if tokens.translate(None, b"01 \n"):
         tokens = _respelled(tokens, name, first_line)
     lines = tokens.translate(None, b" ")
@@ -64,6 +64,18 @@ def parse_bits(text: bytes, name: str, first_line: int, *, any_shape: bool) -> B
 
 def _blanked(match: re.Match[bytes]) -> bytes:
     return re.sub(rb"\S", b" ", match[0])
+
+
+def _savetxt_digits(text: bytes) -> bytes | None:
+    """A shortcut for text whose every line is 0 or 1 and then the same `.000e+00`."""
+    first = re.match(rb"\n*([01]\.0+(?:[eE][-+]0+)?\n)", text)
+    if not first or (len(text) - first.start(1)) % len(first[1]):
+        return None
+    layout = [("digit", "u1"), ("rest", f"S{len(first[1]) - 1}")]
+    lines = np.frombuffer(text, layout, offset=first.start(1))
+    digits = lines["digit"].tobytes()
+    regular = (lines["rest"] == first[1][1:]).all() and not digits.translate(None, b"01")
+    return digits if regular else None
 
 
 def _respelled(tokens: bytes, name: str, first_line: int) -> bytes:

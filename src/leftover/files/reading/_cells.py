@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from leftover._bits import Bits
 from leftover.errors import InputError
-from leftover.files.reading._content import Table
+from leftover.files.reading._content import Column, Table
 from leftover.files.reading._labels import (
     BASIS_NOTATIONS,
     BITS,
@@ -51,12 +51,8 @@ class Cells:
 
     @classmethod
     def of(cls, table: Table, index: int, title: str) -> "Cells":
-        encoded = table.columns[index].dictionary_encode()
-        if isinstance(encoded, pyarrow.ChunkedArray):
-            encoded = encoded.combine_chunks()
-        # No column of bits has so many spellings; the rest share one code, which nothing accepts.
-        spellings = [str(value) for value in encoded.dictionary[:_UNKNOWN].to_pylist()]
-        codes = np.minimum(encoded.indices.to_numpy(), _UNKNOWN).astype(np.uint8)
+        column = table.columns[index]
+        spellings, codes = _characters(column) or _distinct_values(column)
         return cls(table, title, spellings, [normalised(text) for text in spellings], codes)
 
     def decoded(self, meanings: Mapping[str, int]) -> NDArray[np.uint8]:
@@ -119,6 +115,30 @@ def read_flags(cells: Cells, remedy: str = "correct it, or pass --ignore-column"
     if (unknown := values == _UNKNOWN).any():
         raise cells.fault(unknown, f"is not true or false; {remedy}")
     return values == 1
+
+
+def _distinct_values(column: Column) -> tuple[list[str], NDArray[np.uint8]]:
+    """The values in order of appearance, and each row's index among them."""
+    encoded = column.dictionary_encode()
+    if isinstance(encoded, pyarrow.ChunkedArray):
+        encoded = encoded.combine_chunks()
+    # No column of bits has so many spellings; the rest share one code, which nothing accepts.
+    spellings = [str(value) for value in encoded.dictionary[:_UNKNOWN].to_pylist()]
+    return spellings, np.minimum(encoded.indices.to_numpy(), _UNKNOWN).astype(np.uint8)
+
+
+def _characters(column: Column) -> tuple[list[str], NDArray[np.uint8]] | None:
+    """`_distinct_values` without hashing, where every cell is one character."""
+    if not isinstance(column, pyarrow.ChunkedArray):
+        return None
+    try:
+        chunks = column.cast(pyarrow.binary(1)).chunks
+    except pyarrow.ArrowInvalid:
+        return None
+    text = b"".join(chunk.buffers()[1][chunk.offset :][: len(chunk)] for chunk in chunks if chunk)
+    present = bytes(sorted((code for code in range(128) if code in text), key=text.find))
+    codes = text.translate(bytes.maketrans(present, bytes(range(len(present)))))
+    return list(present.decode()), np.frombuffer(codes, np.uint8)
 
 
 def _declared_missing(options: ReadOptions) -> set[str]:

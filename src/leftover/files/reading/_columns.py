@@ -28,7 +28,8 @@ def check_heading(name: str, heading: str, party: Party | None) -> None:
             f"{name} holds only {quoted(heading)}, which does not name bits; "
             "give the file with the bits, or correct the heading"
         )
-    if party and owner not in (None, party):
+    # A lone variable called b is more likely short for bits than for Bob.
+    if party and owner not in (None, party) and len(heading) > 1:
         raise InputError(
             f"{name} is given as {party.title()}'s, but is headed {quoted(heading)}; "
             "give Alice's file first and Bob's second"
@@ -122,7 +123,7 @@ class Columns:
         unclaimed = self.having(Role.UNCLEAR_BASIS, None) + self.having(Role.BASIS, None)
         if index is None and unclaimed:
             raise InputError(
-                f"{self.name}: cannot tell whose bases {self.label(unclaimed[0])} holds; "
+                f"{self.name}: {self.label(unclaimed[0])} may hold {party.title()}'s bases; "
                 f"pass {flag} or --ignore-column"
             )
         return index

@@ -34,7 +34,7 @@ def parse_table(
     text = without_comments(text)
     if delimiter in (" ", SINGLE_COLUMN):
         text = _single_spaced(text)
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError(f"{name} has a header but no rounds")
     rows = _Rows(text, name, first_line, delimiter, len(headings))
     keys = [str(index) for index in range(len(headings))]

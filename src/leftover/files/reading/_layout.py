@@ -19,6 +19,8 @@ _COMMENT = re.compile(r'\s*"?(?:' + COMMENT.decode() + ")+")
 _KEY_MATERIAL = re.compile(
     r"[01]{8}|[\da-fA-F]{16}|(?:\b[01]\W+){4}|[\[{]\W*(?:np\.|[01]\b(?!/)|True|False)"
 )
+_RULE_OR_DATE = re.compile(r'[\s,;"]*(?:[-=*_]{3,}|\d+([-/.])\d\d?\1\d[\d :.TZ+]*)[\s,;"]*')
+_NO_WORD = re.compile(r"(?i)[a-fx]+|[hvdaz]+|inf|infinity|err|error|div|ref|num")
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ def find_layout(text: bytes, options: ReadOptions) -> Layout:
     content = [line for line in lines if not line.is_comment]
     if header := _best_header(lines, options):
         return header
-    titles = list(itertools.takewhile(lambda line: _is_title(line.text), content))
+    titles = list(_titles(content))
     start = titles[-1].end if titles else 0
     if len(titles) < len(content) and (options.named_columns or options.format == "table"):
         for delimiter in _DELIMITERS:
@@ -149,15 +151,23 @@ def _is_data(line: str) -> bool:
     )
 
 
-def _is_title(line: str) -> bool:
-    """Whether skipping this line can lose no round."""
-    if _KEY_MATERIAL.search(line):
+def _titles(lines: list[_Line]) -> Iterator[_Line]:
+    """The opening lines that can be skipped without losing a round."""
+    below_heading = False
+    for line in lines:
+        cells = [cell.strip(' "') for cell in re.split(r"[,;\t]", line.text)]
+        if _KEY_MATERIAL.search(line.text) or sum(cell in ("0", "1") for cell in cells) > 1:
+            return
+        is_heading = meaning_of(line.text).role is not Role.OTHER and not is_value(line.text)
+        words = [word for word in re.findall(r"[^\W\d_]+", line.text) if _is_word(word)]
+        # Below a heading such as "bit", one word is more likely a spoilt value than a title.
+        if not (is_heading or _RULE_OR_DATE.fullmatch(line.text) or len(words) > below_heading):
+            return
+        below_heading |= is_heading
+        yield line
+
+
+def _is_word(letters: str) -> bool:
+    if is_value(letters) or _NO_WORD.fullmatch(letters):
         return False
-    if re.fullmatch(r"[\s,;\"]*(?:[-=*_]{3,}|\d+([-/.])\d\d?\1\d[\d\s:.TZ+]*)[\s,;\"]*", line):
-        return True
-    return (meaning_of(line).role is not Role.OTHER and not is_value(line)) or any(
-        (len(word) > 2 or not word.isascii())
-        and not is_value(word)
-        and not re.fullmatch(r"(?i)[a-fx]+|[hvdaz]+", word)
-        for word in re.findall(r"[^\W\d_]+", line)
-    )
+    return len(letters) > 2 or not letters.isascii()

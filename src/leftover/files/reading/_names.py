@@ -68,13 +68,13 @@ def meaning_of(name: str) -> Meaning:
     if role := _role(squashed):
         return Meaning(role)
     for party, spellings in _PARTIES.items():
-        for spelling in spellings:
-            if re.fullmatch(f"{_FILLER}{spelling}{_FILLER}", squashed):
-                return Meaning(Role.BARE, party)
+        for spelling in (spelling for spelling in spellings if spelling in squashed):
             for rest in _without(spelling, words):
+                if rest in ("", "raw", "sifted", "measured"):
+                    return Meaning(Role.BARE, party)
                 if role := _role(rest):
                     return Meaning(role, party)
-    if re.search("basis|bases", squashed) and words[0] != "eve":
+    if re.search("basis|bases|setting|choice|angle|axis", squashed) and words[0] != "eve":
         return Meaning(Role.UNCLEAR_BASIS)
     return Meaning(Role.OTHER)
 
@@ -89,7 +89,8 @@ def _without(party: str, words: list[str]) -> list[str]:
     """What may be left of a name once the party is taken from its start, its end or its middle."""
     squashed = "".join(words)
     rests = [squashed.removeprefix(party), squashed.removeprefix(f"{party}s")]
-    return [*rests, squashed.removesuffix(party), "".join(word for word in words if word != party)]
+    rests += [squashed.removesuffix(party), "".join(word for word in words if word != party)]
+    return [rest for rest in rests if rest != squashed]
 
 
 def _role(squashed: str) -> Role | None:

@@ -18,7 +18,7 @@ from leftover.files.reading._cells import (
 )
 from leftover.files.reading._columns import Columns, decoy_refusal
 from leftover.files.reading._content import Table
-from leftover.files.reading._labels import PULSE_KINDS, normalised
+from leftover.files.reading._labels import NUMBER, PULSE_KINDS, YES_NO, normalised
 from leftover.files.reading._names import Role
 from leftover.files.reading._options import Party, ReadOptions
 from leftover.files.reading._round_numbers import round_numbers
@@ -70,8 +70,8 @@ class TableReader:
             cells = self._cells(index)
             rows = np.arange(self._rows)
             if len(alice) < self._rows:
-                rows = rows[~self._blank_rows(cells)]
-            wrong = read_flags(cells)[rows] != (alice.bases == bob.bases)
+                rows = rows[~self._blank_rows(self._cells(self.outcome_column))]
+            wrong = (cells.decoded(YES_NO)[rows] == 1) != (alice.bases == bob.bases)
             for detected in (alice.detected, bob.detected):
                 wrong &= True if detected is None else detected == 1
             if wrong.any():
@@ -163,6 +163,10 @@ class TableReader:
         for index in range(len(self._table.columns)):
             if blank.any():
                 blank &= self._empty_cells(index)
+        # Dashes that occur only below the header are a row of units, unless the other side differs.
+        if cells.labels[0] == "-" and not (cells.codes[1:] == 0).any():
+            first_row = (str(column[0]) for column in self._table.columns)
+            blank[0] = not any(NUMBER.fullmatch(cell.strip()) for cell in first_row)
         return blank
 
     def _empty_cells(self, index: int) -> Mask:

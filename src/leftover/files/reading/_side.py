@@ -76,7 +76,7 @@ def paired(alice: Side, bob: Side) -> tuple[Record, Record]:
 
 def _blank_row_error(side: Side) -> InputError:
     return InputError(
-        f"{side.name}, {side.locate(int(side.inner_blank_rows()[0]))}: a row of empty cells could "
+        f"{side.name}, {side.locate(int(side.inner_blank_rows()[0]))}: a row without values could "
         "be a round without a detection, or nothing; pass --blank-rows undetected or "
         "--blank-rows skip"
     )

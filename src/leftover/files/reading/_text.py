@@ -16,7 +16,7 @@ _MARKS = (
 _INVISIBLE = dict.fromkeys("\ufeff\u200b\u200e\u200f", "") | dict.fromkeys("\xa0\u202f", " ")
 
 # Excel writes failed cells as #N/A and the like: those are values, not comments.
-COMMENT = rb"(?:#(?!N/A|NV\b|[A-Z/0]+[!?])|%|//)"
+COMMENT = rb"(?:#(?!N/A|NV\b|[A-Z/0]+[!?])|%|//|```)"
 _COMMENT_LINE = re.compile(rb'\n[ \t]*"?' + COMMENT + rb"[^\n]*")
 _COMMENT_AT_END = re.compile(COMMENT + rb'(?<=[ \t]#)[^\n"]*(?=\n|\Z)')
 
@@ -59,7 +59,7 @@ def to_utf8(data: bytes, encoding: str) -> bytes:
 
 def without_comments(text: bytes) -> bytes:
     """`text` with its comments emptied, so that every line keeps its number."""
-    if not any(marker in text for marker in (b"#", b"%", b"/")):
+    if not any(marker in text for marker in (b"#", b"%", b"/", b"`")):
         return text
     text = _COMMENT_LINE.sub(b"\n", b"\n" + text)[1:]
     return _COMMENT_AT_END.sub(b"", text) if b"#" in text else text

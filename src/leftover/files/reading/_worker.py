@@ -25,11 +25,25 @@ def _sheets(stream: io.BytesIO) -> Named:
     """Each sheet as tab-separated text, one line to a row."""
     from python_calamine import CalamineWorkbook
 
-    workbook = CalamineWorkbook.from_filelike(stream)
+    workbook = CalamineWorkbook.from_filelike(_with_errors_as_text(stream))
     for name in workbook.sheet_names:
         rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        text = "\n".join("\t".join(map(_cell_text, row)) or '""' for row in rows)
+        text = "\n".join("\t".join(map(_cell_text, row)) for row in rows)
         yield name, np.frombuffer(text.encode(), np.uint8)
+
+
+def _with_errors_as_text(stream: io.BytesIO) -> io.BytesIO:
+    """Calamine gives a failed formula as an empty cell, which would pass for a missed detection."""
+    if not stream.getvalue().startswith(b"PK"):
+        return stream
+    result = io.BytesIO()
+    with zipfile.ZipFile(stream) as original, zipfile.ZipFile(result, "w") as copy:
+        for name in original.namelist():
+            content = original.read(name)
+            is_sheet = name.startswith("xl/worksheets/") and name.endswith(".xml")
+            copy.writestr(name, content.replace(b' t="e"', b' t="str"') if is_sheet else content)
+    result.seek(0)
+    return result
 
 
 def _cell_text(cell: object) -> str:
