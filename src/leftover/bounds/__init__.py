@@ -1,0 +1,23 @@
+"""The paper's formulas. Entropies and lengths are in bits; see docs/paper.md for the map."""
+
+from leftover.bounds.entropy import binary_entropy, model_leak
+from leftover.bounds.lemmas import (
+    converse_distance,
+    converse_key_bits,
+    hashing_distance,
+    hashing_key_bits,
+    kappa,
+)
+from leftover.bounds.tails import log_binomial_above, log_hypergeometric_at_most
+
+__all__ = [
+    "binary_entropy",
+    "converse_distance",
+    "converse_key_bits",
+    "hashing_distance",
+    "hashing_key_bits",
+    "kappa",
+    "log_binomial_above",
+    "log_hypergeometric_at_most",
+    "model_leak",
+]

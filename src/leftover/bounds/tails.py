@@ -1,0 +1,129 @@
+"""Binomial and hypergeometric tails, as natural logarithms, on arrays.
+
+Both laws are products of Poisson terms over the cells of a table with fixed margins. Writing each
+term by its distance from the mean avoids the cancellation that ruins differences of log-gamma
+values, so the relative error stays below 1e-8 up to 1e12 rounds.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+_SMALL_REMAINDERS = np.array(
+    [0.0] + [math.lgamma(x + 1) - x * math.log(x) + x for x in range(1, 40)]
+)
+_NEGLIGIBLE_NATS = 38.0
+_LONGEST_SUM = 1500
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
+
+
+def log_binomial_above(trials: ArrayLike, rate: float, count: ArrayLike) -> Floats:
+    """ln Pr[Binom(trials, rate) > count]."""
+    shape, (k, a) = _flat(trials, count)
+    result = np.where(a < 0, 0.0, -np.inf)
+    inside = (a >= 0) & (a < k) & (rate > 0)
+    k, a = k[inside], a[inside]
+    result[inside] = _log_tail(
+        cells=np.array([k - a - 1, a + 1]),
+        means=np.array([k * (1 - rate), k * rate]),
+        gap=a + 1 - k * rate,
+        scale=_stirling_remainder(k),
+    )
+    return result.reshape(shape)
+
+
+def log_hypergeometric_at_most(
+    population: ArrayLike, marked: ArrayLike, draws: ArrayLike, count: ArrayLike
+) -> Floats:
+    """ln Pr[Hyper(population, marked, draws) <= count]."""
+    shape, (m, s, k, a) = _flat(population, marked, draws, count)
+    certain = a >= np.minimum(s, k)
+    result = np.where(certain, 0.0, -np.inf)
+    inside = ~certain & (a >= np.maximum(0, s + k - m))
+    m, s, k, a = m[inside], s[inside], k[inside], a[inside]
+    n, b = m - k, s - a
+    margins = _stirling_remainder(np.array([k, n, s, m - s, m]))
+    result[inside] = _log_tail(
+        cells=np.array([a, n - b, k - a, b]),
+        means=np.array([k * s, n * (m - s), k * (m - s), n * s]) / m,
+        gap=((k - a) * b - a * (n - b)) / m,
+        scale=margins[:4].sum(axis=0) - margins[4],
+    )
+    return result.reshape(shape)
+
+
+def _flat(*values: ArrayLike) -> tuple[tuple[int, ...], list[Floats]]:
+    arrays = np.broadcast_arrays(*values)
+    return arrays[0].shape, [array.astype(np.float64).ravel() for array in arrays]
+
+
+def _stirling_remainder(x: Floats) -> Floats:
+    """ln x! - x ln x + x."""
+    large = np.maximum(x, len(_SMALL_REMAINDERS))
+    inverse_square = 1 / (large * large)
+    series = (1 / 12 - (1 / 360 - inverse_square / 1260) * inverse_square) / large
+    small = _SMALL_REMAINDERS[np.minimum(x, len(_SMALL_REMAINDERS) - 1).astype(np.intp)]
+    return np.where(x < large, small, 0.5 * np.log(2 * math.pi * large) + series)
+
+
+def _log_tail(cells: Floats, means: Floats, gap: Floats, scale: Floats) -> Floats:
+    """The mass of this table and of all that are further out.
+
+    Along the tail the first half of the cells fall and the second half rise. `gap` is how far the
+    falling cells lie below their means, and `scale` is the margins' share of the logarithm.
+    """
+    if not gap.size:
+        return gap
+    half = len(cells) // 2
+    step = np.repeat([-1.0, 1.0], half)[:, None]
+    # On the near side of the mean, the opposite tail is the one whose terms shrink.
+    flip = gap < 0
+    if flip.any():
+        cells = np.where(flip, np.roll(cells - step, half, axis=0), cells)
+        means = np.where(flip, np.roll(means, half, axis=0), means)
+        gap = np.where(flip, 1 - gap, gap)
+
+    odds = means[half:].prod(axis=0) / means[:half].prod(axis=0)
+    ratio = odds * cells[:half].prod(axis=0) / (cells[half:] + 1).prod(axis=0)
+    slope = -np.log(np.maximum(ratio, 1e-300))
+    curvature = (1 / (cells + 1)).sum(axis=0)
+    reach = (np.sqrt(slope**2 + 2 * _NEGLIGIBLE_NATS * curvature) - slope) / curvature + 15
+
+    result = _log_term(cells, means, step * gap)
+    long = reach > _LONGEST_SUM
+    if (short := ~long).any():
+        result[short] += _log_sum(cells[:, short], odds[short], int(reach[short].max()))
+    if long.any():
+        result[long] = _log_integral(cells[:, long], means[:, long], gap[long], step, reach[long])
+    result += scale
+    result[flip] = np.log(-np.expm1(result[flip]))
+    return result
+
+
+def _log_term(cells: Floats, means: Floats, excess: Floats) -> Floats:
+    log_ratio = np.log1p(np.maximum(excess / means, -1 + 2**-53))
+    return -(cells * log_ratio + _stirling_remainder(cells)).sum(axis=0)
+
+
+def _log_sum(cells: Floats, odds: Floats, terms: int) -> Floats:
+    """The tail in units of its first term. The ratios reach zero where the support ends."""
+    half = len(cells) // 2
+    index = np.arange(float(terms))
+    ratios = odds[:, None]
+    for falling, rising in zip(cells[:half], cells[half:] + 1, strict=True):
+        ratios = ratios * (falling[:, None] - index) / (rising[:, None] + index)
+    return np.log1p(np.cumprod(ratios, axis=1).sum(axis=1))
+
+
+def _log_integral(cells: Floats, means: Floats, gap: Floats, step: Floats, reach: Floats) -> Floats:
+    """A slowly varying tail: the midpoint Euler-Maclaurin formula, with its first correction."""
+    nodes = np.outer((_NODES + 1) / 2, reach) - 0.5
+    offsets = np.vstack([np.full_like(reach, -1), np.zeros_like(reach), nodes])
+    step = step[:, None]
+    logs = _log_term(cells[:, None] + step * offsets, means[:, None], step * (gap + offsets))
+    terms = np.exp(logs - logs[0])
+    return logs[0] + np.log(reach / 2 * (_WEIGHTS @ terms[2:]) + (terms[1] - terms[0]) / 24)

@@ -1,0 +1,56 @@
+"""Rigorous enclosures in Arb. A comparison of balls is true only if it is certain."""
+
+from collections.abc import Iterable
+
+from flint import arb, fmpq
+
+PRECISION = 256
+_NEGLIGIBLE = arb(2) ** -70
+_UNIT_INTERVAL = arb(0.5, 0.5)
+
+
+def log2(x: arb) -> arb:
+    return x.log() / arb.const_log2()
+
+
+def exp2(x: arb | int) -> arb:
+    return arb(2) ** x
+
+
+def binary_entropy(rate: fmpq) -> arb:
+    p = arb(rate)
+    return -p * log2(p) - (1 - p) * log2(1 - p)
+
+
+def _log_choose(n: int, k: int) -> arb:
+    return arb(n + 1).lgamma() - arb(k + 1).lgamma() - arb(n - k + 1).lgamma()
+
+
+def _shrinking_series(ratios: Iterable[tuple[int, int]]) -> arb:
+    """1 + r1 + r1 r2 + ..., for fractions that fall and start below 1."""
+    total = term = arb(1)
+    for index, (top, bottom) in enumerate(ratios):
+        # The ratios only fall, so a geometric series bounds all that is left.
+        if index % 32 == 0 and (rest := term * top / (bottom - top)) < _NEGLIGIBLE:
+            return total + rest * _UNIT_INTERVAL
+        term = term * top / bottom
+        total += term
+    return total
+
+
+def sampling_failure(n: int, k: int, a: int, b: int) -> arb:
+    """Pr[Hyper(n + k, a + b, k) <= a], for 0 <= a <= k and 0 <= b <= n."""
+    if a * (n - b) >= (k - a + 1) * (b + 1):
+        return _UNIT_INTERVAL  # past the mode, so no use as a bound
+    first = (_log_choose(k, a) + _log_choose(n, b) - _log_choose(n + k, a + b)).exp()
+    return first * _shrinking_series(
+        ((a - i) * (n - b - i), (k - a + 1 + i) * (b + 1 + i)) for i in range(min(a, n - b))
+    )
+
+
+def log_ball_volume(n: int, b: int) -> arb:
+    """log2 of the sum of C(n, i) over i < b, for b >= 1."""
+    if 2 * (b - 1) > n:
+        return n - _UNIT_INTERVAL  # between half of all strings and all of them
+    series = _shrinking_series((i, n - i + 1) for i in range(b - 1, 0, -1))
+    return _log_choose(n, b - 1) / arb.const_log2() + log2(series)

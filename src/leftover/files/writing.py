@@ -1,0 +1,108 @@
+"""Writes keys and their records: all of them or none, and never over an existing file."""
+
+import io
+import json
+import os
+import tempfile
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from leftover._bits import Bits
+from leftover.errors import Abort, InputError
+
+KEY_FORMATS = ("binary", "hex", "bits")
+
+
+def key_file(key: Bits, key_format: str) -> tuple[bytes, int]:
+    """A key file's content and the number of key bits in it.
+
+    Binary and hex hold whole bytes only, so that no padding can be mistaken for key.
+    """
+    if key_format == "bits":
+        return (key + ord("0")).tobytes() + b"\n", len(key)
+    whole = len(key) // 8 * 8
+    if not whole:
+        raise Abort(
+            "writing",
+            f"the key has only {len(key)} bits, not one whole byte; `key_format` bits keeps them",
+        )
+    data = np.packbits(key[:whole]).tobytes()
+    return (f"{data.hex()}\n".encode() if key_format == "hex" else data), whole
+
+
+def bit_lines(bits: Bits) -> bytes:
+    return np.column_stack([bits + ord("0"), np.full_like(bits, ord("\n"))]).tobytes()
+
+
+def json_file(fields: Mapping[str, Any]) -> bytes:
+    return (json.dumps(fields, indent=2, allow_nan=False) + "\n").encode()
+
+
+def npz_file(arrays: Mapping[str, Any]) -> memoryview:
+    buffer = io.BytesIO()
+    np.savez(buffer, **arrays)
+    return buffer.getbuffer()
+
+
+def require_writable(paths: Iterable[Path]) -> None:
+    """Fail now, before a block is spent, if `write_new` would fail later."""
+    for path in paths:
+        if os.path.lexists(path):
+            raise InputError(
+                f"{path} already exists, and is never overwritten; choose another `out`"
+            )
+        folder = next(parent for parent in path.absolute().parents if os.path.lexists(parent))
+        try:
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError as error:
+            raise InputError(
+                f"cannot write {path}: {error.strerror}; choose another `out`"
+            ) from None
+
+
+def write_new(
+    public: Mapping[Path, bytes | memoryview], secret: Mapping[Path, bytes] | None = None
+) -> None:
+    """Create all of these files or none. Secret ones get mode 0600, and appear last."""
+    contents = {**public, **(secret or {})}
+    drafts: dict[Path, Path] = {}
+    made: list[Path] = []
+    try:
+        for path, content in contents.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft = drafts[path] = path.with_name(f".leftover-{os.urandom(6).hex()}")
+            with os.fdopen(_create(draft, 0o666 if path in public else 0o600), "wb") as file:
+                made.append(draft)
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+        for path, draft in drafts.items():
+            # Claiming the name first makes the rename safe on file systems without hard links.
+            os.close(_create(path, 0o600))
+            made.append(path)
+            draft.replace(path)
+    except BaseException as error:
+        for stray in made:
+            stray.unlink(missing_ok=True)
+        if isinstance(error, OSError):
+            raise InputError(f"cannot write {path}: {error.strerror}; nothing was kept") from None
+        raise
+    for folder in {path.parent for path in contents}:
+        _sync_folder(folder)
+
+
+def _create(path: Path, mode: int) -> int:
+    return os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
+
+
+def _sync_folder(folder: Path) -> None:
+    with suppress(OSError):  # not every file system can
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

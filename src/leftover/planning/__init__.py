@@ -1,0 +1,1 @@
+"""The search proposes protocols and key lengths. `leftover.certificates` decides."""

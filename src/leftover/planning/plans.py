@@ -1,0 +1,54 @@
+"""`plan`: checks the request and hands it to the analysis that it names."""
+
+from collections.abc import Sequence
+
+from leftover import _validate
+from leftover.bounds.finite_key import LEMMAS
+from leftover.errors import InputError
+from leftover.planning.adaptive import AdaptivePlan, plan_adaptive
+from leftover.planning.fixed import FixedPlan, plan_fixed
+from leftover.planning.leaks import Leak
+from leftover.planning.margins import Security
+
+ANALYSES = ("fixed", "adaptive")
+
+
+def checked_security(eps_tot: float, overlap: float, lhl: str, tails: str) -> Security:
+    return Security(
+        _validate.epsilon("eps_tot", eps_tot),
+        _validate.overlap(overlap),
+        LEMMAS[_validate.choice("lhl", lhl, LEMMAS)],
+        _validate.choice("tails", tails, ("exact", "analytic")) == "exact",
+    )
+
+
+def plan(
+    rounds: int,
+    qber: float,
+    *,
+    eps_tot: float = 1e-10,
+    eps_com: float = 0.01,
+    overlap: float = 0.5,
+    leak: str | None = None,
+    xi: Sequence[float] | None = None,
+    lhl: str = "new",
+    tails: str = "exact",
+    analysis: str = "fixed",
+) -> FixedPlan | AdaptivePlan:
+    """The best protocol for `rounds` sifted rounds at the expected error rate `qber`.
+
+    `leak` is "code" (what `distil` really sends) or "model" (the paper's fit, which `xi` implies).
+    A block that is too small or too noisy gives a plan whose `key_bits` is 0.
+    """
+    rounds = _validate.count("rounds", rounds, 2)
+    qber = _validate.error_rate("qber", qber)
+    security = checked_security(eps_tot, overlap, lhl, tails)
+    expected_leak = Leak.from_options(qber, _validate.epsilon("eps_com", eps_com), leak, xi)
+    if _validate.choice("analysis", analysis, ANALYSES) == "adaptive":
+        if (expected_leak.name, lhl, tails) != ("code", "new", "exact"):
+            raise InputError(
+                "the adaptive analysis has only the real codes, the new lemma and exact tails, "
+                "so leave `leak`, `xi`, `lhl` and `tails` as they are"
+            )
+        return plan_adaptive(rounds, qber, security.eps_tot, security.overlap)
+    return plan_fixed(rounds, expected_leak, security)

@@ -1,0 +1,146 @@
+"""Everything that Alice and Bob say, and the order in which they may say it.
+
+Fields are non-negative integers, bit strings, or pairs of bit strings for parts A and B.
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from leftover._bits import Bits
+
+Pair = tuple[Bits, Bits]
+NO_BITS: Bits = np.zeros(0, dtype=np.uint8)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Message:
+    sender: ClassVar[str]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Labels(Message):
+    """Which rounds were detected, and in which bases. Each is empty where a record lacks it."""
+
+    rounds: int
+    detected: Bits
+    bases: Bits
+
+
+class BobLabels(Labels):
+    sender = "bob"
+
+
+class AliceLabels(Labels):
+    sender = "alice"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sample(Message):
+    """The plan, which sifted rounds are the test, and Alice's bits in them."""
+
+    sender = "alice"
+    max_errors: int
+    leak_bits: int
+    key_bits: int
+    tested: Bits
+    test_bits: Bits
+
+
+class SampleAccepted(Message):
+    sender = "bob"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Syndrome(Message):
+    sender = "alice"
+    syndrome: Bits
+    tag_seed: Bits
+    tag: Bits
+
+
+class Verified(Message):
+    sender = "bob"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HashSeed(Message):
+    sender = "alice"
+    seed: Bits
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Split(Message):
+    """Which sifted rounds form part B, and a tag for each part."""
+
+    sender = "alice"
+    in_part_b: Bits
+    tag_seeds: Pair
+    tags: Pair
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Parities(Message):
+    """The next stage of each part; empty for a part that has stopped."""
+
+    sender = "alice"
+    parities: Pair
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Requests(Message):
+    """Which parts have verified, and what steers the next stage of the others."""
+
+    sender = "bob"
+    stopped: Bits
+    requests: Pair
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Counts(Message):
+    """Both parts have verified, with these error counts, in binary."""
+
+    sender = "bob"
+    errors: Pair
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HashSeeds(Message):
+    sender = "alice"
+    seeds: Pair
+
+
+# A party's state is the last message of the run. Each state lists the messages that may follow.
+States = dict[type[Message] | None, tuple[type[Message], ...]]
+
+FIXED_STATES: States = {
+    None: (BobLabels,),
+    BobLabels: (AliceLabels,),
+    AliceLabels: (Sample,),
+    Sample: (SampleAccepted,),
+    SampleAccepted: (Syndrome,),
+    Syndrome: (Verified,),
+    Verified: (HashSeed,),
+    HashSeed: (),
+}
+
+ADAPTIVE_STATES: States = {
+    None: (BobLabels,),
+    BobLabels: (AliceLabels,),
+    AliceLabels: (Split,),
+    Split: (Parities,),
+    Parities: (Requests, Counts),
+    Requests: (Parities,),
+    Counts: (HashSeeds,),
+    HashSeeds: (),
+}
+
+
+def to_binary(value: int, width: int) -> Bits:
+    """Most significant bit first."""
+    return np.array([value >> shift & 1 for shift in reversed(range(width))], dtype=np.uint8)
+
+
+def from_binary(bits: Bits) -> int:
+    return sum(int(bit) << shift for shift, bit in enumerate(bits[::-1]))

@@ -1,0 +1,22 @@
+"""Simulated blocks to try things on. They are pseudorandom, so their keys are not secret."""
+
+import numpy as np
+
+from leftover import _validate
+from leftover._bits import Bits
+from leftover._record import MAX_ROUNDS
+from leftover.errors import InputError
+
+
+def simulate(rounds: int, qber: float, seed: int | None = None) -> tuple[Bits, Bits]:
+    """Alice's and Bob's sifted bits, with independent errors."""
+    rounds = _validate.count("rounds", rounds, 1, MAX_ROUNDS)
+    if not 0 <= qber <= 1:
+        raise InputError(f"`qber` must be from 0 to 1, not {qber:g}")
+    if seed is not None and seed < 0:
+        raise InputError(f"`seed` must not be negative, and is {seed}")
+    generator = np.random.default_rng(seed)
+    alice = generator.integers(0, 2, rounds, dtype=np.uint8)
+    bob = alice.copy()
+    bob[generator.choice(rounds, generator.binomial(rounds, qber), replace=False)] ^= 1
+    return alice, bob
