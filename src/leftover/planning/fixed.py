@@ -73,11 +73,12 @@ def analyse(
     leak_bits: int,
     candidates: int,
     tag_bits: int | None = None,
+    nu_steps: int | None = None,
 ) -> FixedProtocol:
     """The longest key that Theorem 2 gives for one protocol."""
     n = rounds - test_rounds
     arrays = (np.array([value]) for value in (n, test_rounds, max_errors, leak_bits, candidates))
-    best = best_margins(Protocols(*arrays), security, tag_bits)
+    best = best_margins(Protocols(*arrays), security, tag_bits, nu_steps)
     key_bits = math.floor(max(best.length[0], 0))
     nu_steps, tag_bits = int(best.nu_steps[0]), tag_bits or int(best.tag_bits[0])
     eps_pa = 0.0

@@ -12,6 +12,8 @@ from leftover.errors import NumericalError
 
 # Whole tag lengths make the objective ripple by less than this many bits.
 _TAG_RIPPLE = 0.25
+# No margin wins back this many bits.
+_HOPELESS = 500
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,13 @@ class Margins:
     log_eps_pe: Floats
 
 
-def best_margins(protocols: Protocols, security: Security, tag_bits: int | None = None) -> Margins:
+def best_margins(
+    protocols: Protocols,
+    security: Security,
+    tag_bits: int | None = None,
+    nu_steps: int | None = None,
+) -> Margins:
+    """The tag and the margin are optimised unless they are given."""
     n, k, a = protocols.key_rounds, protocols.test_rounds, protocols.max_errors
     lemma = security.lemma
     tolerated = sampling.tolerated_errors(n, k, a)
@@ -57,9 +65,10 @@ def best_margins(protocols: Protocols, security: Security, tag_bits: int | None 
 
     budget = security.eps_tot - protocols.candidates * (2.0**-tag_bits if tag_bits else 0.0)
     last = np.where(budget > 0, sampling.max_nu_steps(n, k, a), 0)
+    last = np.minimum(last, nu_steps) if nu_steps else last
     limit = lemma.log_eps_pe_limit(np.maximum(budget, 1e-140)) - finite_key.TAIL_MARGIN
     guess = sampling.likely_phase_errors(n, k, a, limit.max()) - tolerated
-    j = first_nonpositive(lambda j, i: log_eps_pe(j, i) - limit[i], 1, last, guess)
+    j = first_nonpositive(lambda j, i: log_eps_pe(j, i) - limit[i], nu_steps or 1, last, guess)
 
     # From the first margin that fits the budget, the length rises for a few steps and then falls.
     best = Margins(np.full(n.shape, -np.inf), np.zeros_like(n), np.zeros_like(n), np.zeros(n.shape))
@@ -85,6 +94,7 @@ def best_margins(protocols: Protocols, security: Security, tag_bits: int | None 
         best.tag_bits[won], best.log_eps_pe[won] = tag[better], log_pe[better]
         # Once eps_pe is negligible, a wider margin can only cost.
         promising = (length >= best.length[live] - _TAG_RIPPLE) & (log_pe > limit[live] - 30)
+        promising &= (length > -_HOPELESS) | (length == -np.inf)
         j[live] += 1
         live = live[promising & (j[live] <= last[live])]
     return best
