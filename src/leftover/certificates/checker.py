@@ -20,7 +20,11 @@ _CONDITIONS: dict[str, Callable[[Any], conditions.Proof]] = {
     "adaptive": conditions.adaptive,
     "extract": conditions.extract,
 }
-_RESTATED = {"fixed": ("eps_cor", "eps_pe", "eps_pa"), "adaptive": (), "extract": ("eps_pa",)}
+_RESTATED = {
+    "fixed": ("eps_cor", "eps_pe", "eps_pa"),
+    "adaptive": (),
+    "extract": ("eps_smooth", "eps_pa"),
+}
 _PRECISION_LOCK = threading.Lock()
 
 

@@ -112,10 +112,10 @@ def extract(c: schema.Extract) -> Proof:
     require(
         total <= c.eps_sec,
         "key length",
-        f"with key_bits = {c.key_bits}, smoothing^2 + eps_pa is {_show(total)}, "
+        f"with key_bits = {c.key_bits}, eps_smooth + eps_pa is {_show(total)}, "
         f"above eps_sec = {c.eps_sec:g}",
     )
-    return total, {"eps_pa": eps_pa}
+    return total, {"eps_smooth": square, "eps_pa": eps_pa}
 
 
 def _show(value: arb) -> str:

@@ -69,6 +69,7 @@ class Extract(Certificate):
     min_entropy: Annotated[float, Field(gt=0)]
     smoothing: Probability
     seed_bits: Annotated[int, Field(ge=1)]
+    eps_smooth: Annotated[float, Field(ge=0)]
     eps_pa: Annotated[float, Field(ge=0)]
     eps_sec: Target
 
