@@ -44,6 +44,7 @@ def certify(
     *,
     tag_bits: int | None = None,
     candidates: int = 1,
+    nu_steps: int | None = None,
     eps_tot: float = 1e-10,
     overlap: float = 0.5,
     sampling: str = "random",
@@ -53,6 +54,7 @@ def certify(
     `max_errors` is the threshold that was set before the run, not the count that the run found.
     Without `tag_bits` the best tag length is chosen, and the system must then use it. `sampling`
     is "random" for a random test sample, or "bases" where one basis tests the other.
+    `nu_steps` fixes the margin, to redo a published figure; it is otherwise optimised.
     """
     rounds = _validate.count("rounds", rounds, 2)
     test_rounds = _validate.count("test_rounds", test_rounds, 1, rounds - 1)
@@ -65,6 +67,7 @@ def certify(
         leak_bits=_validate.count("leak_bits", leak_bits, 0),
         candidates=_validate.count("candidates", candidates, 1),
         tag_bits=None if tag_bits is None else _validate.count("tag_bits", tag_bits, 1),
+        nu_steps=None if nu_steps is None else _validate.count("nu_steps", nu_steps, 1),
     )
     certificate = None
     if protocol.key_bits:

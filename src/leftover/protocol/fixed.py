@@ -16,7 +16,7 @@ from leftover.protocol import messages
 from leftover.protocol.certify import fixed_certificate
 from leftover.protocol.diagnosis import likely_cause
 from leftover.protocol.messages import HashSeed, Message, Sample, Syndrome
-from leftover.protocol.party import Outcome, Party, expect_length, first_match
+from leftover.protocol.party import Outcome, Party, Transcript, expect_length, first_match
 from leftover.protocol.randomness import random_bits, random_subset
 from leftover.protocol.settings import Settings
 from leftover.protocol.sifting import require_both_bases
@@ -61,7 +61,7 @@ class _FixedParty(Party):
         self._code = selection.choose(self._key_rounds, plan.qber, settings.eps_com / 2)
 
     def _outcome(self) -> Outcome:
-        transcript = {
+        transcript: Transcript = {
             "test_positions": np.flatnonzero(self._sample.tested.view(bool)),
             "test_bits": self._sample.test_bits,
             "syndrome": self._syndrome.syndrome,

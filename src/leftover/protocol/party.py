@@ -147,7 +147,8 @@ class Party(ABC):
         if self.role == "bob" and settings.anticorrelated:
             bits = bits ^ 1
         elif self.role == "bob" and settings.anticorrelated_basis:
-            bits = bits ^ (sifting.bases == BASIS_NAMES.index(settings.anticorrelated_basis))
+            inverted = sifting.bases == BASIS_NAMES.index(settings.anticorrelated_basis)
+            bits = bits ^ np.asarray(inverted, dtype=np.uint8)
         self._bits = bits
         return [mine, *self._begin()] if self.role == "alice" else self._begin()
 
