@@ -147,6 +147,6 @@ def test_real_records(run, experiment_data):
     Path("qrng.bin").write_bytes(seeded()(600_000))
     assert distil("quantum-dot", "--qber 2.6% --out fixed").fields["key_bits"] > 138_514
     assert distil("quantum-dot", "--adaptive --out adaptive").fields["key_bits"] >= 155_000
-    for folder, reason in (("repeating", "1,754"), ("weak-pulse", "decoy")):
+    for folder, reason in (("repeating", "period of 1754"), ("weak-pulse", "decoy")):
         refused = distil(folder, "--adaptive --out none")
         assert refused.code == 1 and reason in refused.err

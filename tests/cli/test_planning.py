@@ -5,7 +5,9 @@ from pathlib import Path
 
 import pytest
 
-CERTIFY = "certify --rounds 1e5 --test-rounds 6495 --max-errors 86 --leak-bits 10,522"
+CERTIFY = (
+    "certify --rounds 1e5 --test-rounds 6495 --max-errors 86 --leak-bits 10,522 --nu-steps 1076"
+)
 
 
 def test_a_plan_shows_where_the_bits_go(run):

@@ -20,11 +20,16 @@ from tests.planning import oracle
     ],
 )
 def test_table_2(protocol, j, t, eps_pe, eps_pa, key_bits):
-    result = leftover.certify(*protocol)
+    result = leftover.certify(*protocol, nu_steps=j)
     assert (result.nu_steps, result.tag_bits, result.key_bits) == (j, t, key_bits)
     assert result.eps_pe == pytest.approx(eps_pe, rel=1e-6, abs=0)
     assert result.eps_pa == pytest.approx(eps_pa, rel=3e-4, abs=0)
     assert Threshold(0.01, 0.005).max_errors(np.array([protocol[1]])) == protocol[2]
+
+
+def test_a_free_margin_beats_the_papers_grid():
+    assert leftover.certify(100_000, 6495, 86, 10_522).key_bits == 67_149
+    assert leftover.certify(2000, 561, 12, 378).key_bits == 284
 
 
 @pytest.mark.parametrize(

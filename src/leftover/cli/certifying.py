@@ -21,6 +21,9 @@ def certify(
         int | None, count_option("Length of the verification tag (default: the best).")
     ] = None,
     candidates: Annotated[int, count_option("Most strings that Bob compares with the tag.")] = 1,
+    nu_steps: Annotated[
+        int | None, count_option("The margin j, to redo a published figure (default: the best).")
+    ] = None,
     sampling: Annotated[
         str,
         typer.Option(metavar="random|bases", help="The test is a random sample, or one basis."),
@@ -40,6 +43,7 @@ def certify(
         leak_bits,
         tag_bits=tag_bits,
         candidates=candidates,
+        nu_steps=nu_steps,
         eps_tot=eps_tot,
         overlap=overlap,
         sampling=sampling,

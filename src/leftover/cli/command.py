@@ -30,7 +30,7 @@ class Report:
 def command(function: Callable[..., Report]) -> Callable[..., None]:
     """A parameter whose type is a dataclass stands for one flag for each of its fields."""
     groups: dict[str, Any] = {}
-    flags = []
+    flags: list[inspect.Parameter] = []
     for parameter in inspect.signature(function).parameters.values():
         if isinstance(parameter.annotation, type) and is_dataclass(parameter.annotation):
             groups[parameter.name] = parameter.annotation

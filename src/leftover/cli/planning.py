@@ -24,7 +24,7 @@ def plan(
     from leftover.planning.adaptive import AdaptivePlan
     from leftover.planning.fixed import FixedPlan
 
-    keywords = model.keywords() | {"analysis": analysis}
+    keywords: dict[str, Any] = model.keywords() | {"analysis": analysis}
     best = leftover.plan(rounds, qber, **keywords)
     fields = asdict(best)
     lines = [f"{summaries.key_line(best.key_bits, rounds)} at a QBER of {qber * 100:g}%."]
@@ -42,7 +42,8 @@ def plan(
         if best.calibrated is False:
             lines.append(summaries.UNCALIBRATED_NOTE)
         if best.lhl == "new":
-            old = leftover.plan(rounds, qber, **keywords | {"lhl": "old"}).key_bits
+            keywords["lhl"] = "old"
+            old = leftover.plan(rounds, qber, **keywords).key_bits
             fields["old_lemma_key_bits"] = old
             lines.append(summaries.gain_line(best.key_bits, old))
     elif isinstance(best, AdaptivePlan):
