@@ -145,7 +145,7 @@ class Party(ABC):
         bits = bits if sifting.kept is None else bits[sifting.kept.view(bool)]
         check_bits(bits, self.role.title())
         if self.role == "bob" and settings.anticorrelated:
-            bits = bits ^ 1
+            bits = bits ^ np.uint8(1)
         elif self.role == "bob" and settings.anticorrelated_basis:
             inverted = sifting.bases == BASIS_NAMES.index(settings.anticorrelated_basis)
             bits = bits ^ np.asarray(inverted, dtype=np.uint8)
