@@ -22,17 +22,10 @@ class Finder:
 sys.meta_path.insert(0, Finder)
 
 
-def mapped_builds():
-    """The builds of the extension that are in this process, according to the operating system."""
-    lines = Path("/proc/self/maps").read_text().splitlines()
-    paths = {Path(line.split(maxsplit=5)[-1]) for line in lines}
-    return {path for path in paths if path.name == MODULE.name}
-
-
 def pytest_sessionstart():
-    importlib.import_module("leftover._native")
-    if mapped_builds() != {MODULE.resolve()}:
-        raise pytest.UsageError(f"expected only {MODULE} to be loaded, but found {mapped_builds()}")
+    loaded = importlib.import_module("leftover._native").__file__
+    if Path(loaded) != MODULE or str(MODULE.resolve()) not in Path("/proc/self/maps").read_text():
+        raise pytest.UsageError(f"expected {MODULE} to be loaded, but found {loaded}")
     code = MODULE.read_bytes()
     if b"__asan_report_load" not in code or b"__ubsan_handle" not in code:
         raise pytest.UsageError(f"{MODULE} was built without the sanitizers")

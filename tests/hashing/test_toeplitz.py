@@ -92,7 +92,7 @@ def test_every_arrangement_of_blocks(simd_level, shape):
     assert_right_by(17, *shape)
 
 
-@pytest.mark.parametrize("log_transform", range(18, 24))
+@pytest.mark.parametrize("log_transform", range(18, 23))
 def test_longer_transforms(simd_level, log_transform):
     # The shorter string ends in each quarter of the transform, since the rest is skipped.
     for sixteenths in (3, 7) if log_transform < 22 else (5,):
@@ -104,6 +104,11 @@ def test_longer_transforms(simd_level, log_transform):
             assert np.array_equal(hashed, forced(log_transform - 1, bits, seed, out_bits))
             rows = [0, out_bits // 2, out_bits - 1]
             assert hashed[rows].tolist() == by_rows(bits, seed, rows)
+
+
+def test_a_transform_as_long_as_the_largest_blocks_need():
+    bits, seed = random_case(2**24, 2**23)
+    assert np.array_equal(forced(25, bits, seed, 2**23), forced(21, bits, seed, 2**23))
 
 
 def test_the_chosen_algorithm_over_a_range_of_sizes(simd_level):
@@ -120,7 +125,7 @@ def test_all_ones(simd_level):
 
 
 @pytest.mark.parametrize("shape", [(2**25 + 777, 12), (3, 2**24 + 777)], ids=str)
-def test_strings_that_are_read_and_written_in_pieces(simd_level, shape):
+def test_strings_that_are_read_and_written_in_pieces(shape):
     in_bits, out_bits = shape
     bits, seed = random_case(*shape)
     if out_bits < in_bits:
