@@ -126,6 +126,8 @@ REFUSED = {
     "hex that lost zeros": (" ".join(map(hex, [*PACKED, 5, 77])), "leading zeros"),
     "hex typo": (f"{PACKED.hex() * 4}\ng", "line 2: 'g'"),
     "decimal digits": ("31415926535897932384626433832795", "--format hex"),
+    "count above the bits": (f"1000\n{textwrap.fill(DIGITS, 32)}", "line 1: a group of 4"),
+    "bits in the title": (f"key: 0110\n{DIGITS}", "line 1"),
     "empty entry": ("0,1,,1,0,1,1,0,1", "entry is empty"),
     "two long rows": (savetxt([BITS, OTHER_BITS], fmt="%d"), "different parties"),
     "list of pairs": (str(BITS.reshape(-1, 2).tolist()), "2 values in a row"),

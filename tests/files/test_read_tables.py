@@ -79,6 +79,7 @@ ORDINARY = {
     "titles": f"sep=,\nRun 1,,,\nAlice, Bob\nQBER,0.01\n\n{CLEAN}",
     "comments and blank rows": f"# a, b\n{CLEAN[:120]}\n,,,\n  \n# 1,1,1,1\n{CLEAN[120:]},,,\n",
     "row of units": CLEAN.replace("\n", "\n-,,-,\n", 1),
+    "aligned": table("Alice Bit  Alice Basis  Bob Bit  Bob Basis", *COLUMNS, delimiter=" " * 9),
     "trailing delimiters": HEADER + "\n" + table("", *COLUMNS).replace("\n", ",\n"),
     "savetxt": savetxt(MATRIX, header=HEADER.replace(",", " ")),
     "decimal commas": re.sub(r"(\d)", r"\1,0", CLEAN.replace(",", ";")),

@@ -162,10 +162,10 @@ def _check_gaps(text: bytes, name: str, first_line: int) -> None:
 def _check_groups(tokens: bytes, name: str, first_line: int) -> None:
     """Groups of digits must not be numbers that lost leading zeros, nor codes of states."""
     starts, widths = _runs(tokens)
-    usual = int(np.median(widths[:-1])) if len(widths) > 1 else 0
+    usual = int(np.percentile(widths[:-1], 50, method="lower")) if len(widths) > 1 else 0
     odd = np.flatnonzero(np.append(widths[:-1] != usual, widths[-1] > usual))
     keeps_zeros = (np.frombuffer(tokens, np.uint8)[starts[widths > 1]] == ord("0")).any()
-    if not usual or (usual >= 4 and not len(odd)) or (usual >= 16 and keeps_zeros):
+    if not usual or (usual >= 4 and not len(odd)) or (widths[:-1].min() >= 16 and keeps_zeros):
         return
     index = odd[0] if len(odd) else 0
     line = first_line + tokens.count(b"\n", 0, starts[index])

@@ -17,9 +17,13 @@ _MOST_TITLE_LINES = 200
 _LONGEST_HEADER = 8192
 _COMMENT = re.compile(r'\s*"?(?:' + COMMENT.decode() + ")+")
 _KEY_MATERIAL = re.compile(
-    r"[01]{8}|[\da-fA-F]{16}|(?:\b[01]\W+){4}|[\[{]\W*(?:np\.|[01]\b(?!/)|True|False)"
+    r"[01]{8}|[\da-fA-F]{16}|(?:\b[01]\W+){4}"
+    r"|[:=]\s*(?!10*\b)[01]{4,}\b"  # "key: 0110", but not "rounds: 1000"
+    r"|[\[{]\W{0,8}(?:np\.|[01]\b(?!/)|True|False)"
 )
-_RULE_OR_DATE = re.compile(r'[\s,;"]*(?:[-=*_]{3,}|\d+([-/.])\d\d?\1\d[\d :.TZ+]*)[\s,;"]*')
+_WORDLESS_TITLE = re.compile(
+    r'[\s,;"]*(?:[-=*_]{3,}|\d+([-/.])\d\d?\1\d[\d :.TZ+]*|[a-zA-Z] *= *[\d.]+)[\s,;"]*'
+)
 _NO_WORD = re.compile(r"(?i)[a-fx]+|[hvdaz]+|inf|infinity|err|error|div|ref|num")
 
 
@@ -104,6 +108,8 @@ def _opening_lines(text: bytes) -> Iterator[_Line]:
 def _header(line: _Line, below: _Line, delimiter: str) -> tuple[str, ...] | None:
     """The names in `line`, if it can head the row `below`."""
     names, row = _cells(line.text, delimiter), _cells(below.text, delimiter)
+    if delimiter == " " and len(names) > len(row):
+        names = re.split(r"\s{2,}", line.text.strip())
     if min(len(names), len(row)) < 2 or len(row) > len(names) + 2:
         return None
     if not any(is_value(cell) for cell in row if cell) or _is_a_b(below.text):
@@ -161,7 +167,7 @@ def _titles(lines: list[_Line]) -> Iterator[_Line]:
         is_heading = meaning_of(line.text).role is not Role.OTHER and not is_value(line.text)
         words = [word for word in re.findall(r"[^\W\d_]+", line.text) if _is_word(word)]
         # Below a heading such as "bit", one word is more likely a spoilt value than a title.
-        if not (is_heading or _RULE_OR_DATE.fullmatch(line.text) or len(words) > below_heading):
+        if not (is_heading or _WORDLESS_TITLE.fullmatch(line.text) or len(words) > below_heading):
             return
         below_heading |= is_heading
         yield line
