@@ -8,7 +8,7 @@ import sys
 import numpy as np
 
 from leftover import oneshot
-from leftover.bounds.lemmas import hashing_distance
+from leftover.bounds import hashing_distance
 
 KEY_ROUNDS = 10  # measured in Z
 TEST_ROUNDS = 4  # measured in X; one error aborts

@@ -152,6 +152,14 @@ def test_anticorrelated_sources():
     assert distil(**rounds, qber=0.01, test_basis="X", anticorrelated_basis="X").key_bits
 
 
+def test_sifting_does_not_hide_a_repeating_pattern():
+    rounds = labelled_block(20_000, 0, 0)
+    pattern = np.tile(rounds["alice"][:1000], 20)
+    rounds |= {"alice": pattern, "bob": pattern ^ rounds["alice"] ^ rounds["bob"]}
+    with pytest.raises(leftover.Abort, match="period of 1000"):
+        distil(**rounds, adaptive=True)
+
+
 def test_repeating_bits_are_refused():
     alice = np.tile(block(1000, 0)[0], 20)
     with pytest.raises(leftover.Abort, match="health check"):

@@ -43,9 +43,8 @@ def extract(
         if seed_file:
             if seed_file.exists() and source.exists() and seed_file.samefile(source):
                 raise leftover.InputError("`seed_file` is the input; the seed must be independent")
-            order = "msb" if seed_format in ("packed", "hex") else None
             try:
-                seed = read_bits(seed_file, ReadOptions(format=seed_format, bit_order=order))
+                seed = read_bits(seed_file, ReadOptions(format=seed_format, assume_packed=True))
             except leftover.InputError as error:
                 raise leftover.InputError(str(error).replace("--format", "--seed-format")) from None
         result = leftover.extract(bits, min_entropy, eps_sec, smoothing=smoothing, seed=seed)

@@ -141,9 +141,12 @@ class Party(ABC):
         if sifting.rounds < 2:
             raise Abort("sifting", f"{sifting.rounds} rounds are left, far too few for a key")
 
-        bits = self._record.bits
-        bits = bits if sifting.kept is None else bits[sifting.kept.view(bool)]
-        check_bits(bits, self.role.title())
+        bits, detected = self._record.bits, self._record.detected
+        if sifting.kept is not None:
+            # Sifting at random would hide a pattern that repeats in the record.
+            check_bits(bits if detected is None else np.compress(detected, bits), self.role)
+            bits = np.compress(sifting.kept, bits)
+        check_bits(bits, self.role)
         if self.role == "bob" and settings.anticorrelated:
             bits = bits ^ np.uint8(1)
         elif self.role == "bob" and settings.anticorrelated_basis:
