@@ -17,8 +17,24 @@ def require(holds: bool, condition: str, detail: str) -> None:
         raise CertificateError(f"the {condition} condition fails: {detail}")
 
 
+def _authentication(c: schema.KeyDistribution) -> None:
+    """eps_auth bounds the chance that either party accepts a forged tag, and claims no more."""
+    forgery = arb(0)
+    if tags := c.authentication:
+        require(tags.scheme == schema.AUTHENTICATION_SCHEME, "authentication", "unknown scheme")
+        require(tags.tags == 2, "authentication", "the scheme has 2 tags, one each way")
+        # Up to 2^64 chunks, hashed at one of 2^254 points, and then a Toeplitz hash.
+        forgery = tags.tags * (balls.exp2(64 - 254) + balls.exp2(-tags.tag_bits))
+    require(
+        forgery <= c.eps_auth <= forgery * (1 + 1e-9),
+        "authentication",
+        f"eps_auth is stated as {c.eps_auth:.10g}, but the tags give {_show(forgery)}",
+    )
+
+
 def fixed(c: schema.Fixed) -> Proof:
     """Theorem 2."""
+    _authentication(c)
     k, n, a, j = c.test_rounds, c.rounds - c.test_rounds, c.max_errors, c.nu_steps
     require(n >= 1, "block", "test_rounds must be below rounds")
     rate = fmpq(a + 1, k) + fmpq(j, n)
@@ -43,6 +59,7 @@ def fixed(c: schema.Fixed) -> Proof:
 
 def adaptive(c: schema.Adaptive) -> Proof:
     """Each part's key is certified by the other part's error count."""
+    _authentication(c)
     first, second = c.parts
     require(first.rounds + second.rounds == c.rounds, "block", "the parts' rounds miss the total")
     require(all(p.errors <= p.rounds for p in c.parts), "block", "more errors than rounds")

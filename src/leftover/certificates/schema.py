@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 FORMAT = 1
+AUTHENTICATION_SCHEME = "wegman-carter-poly255-toeplitz"
 
 Count = Annotated[int, Field(ge=0, le=10**12)]
 Positive = Annotated[int, Field(ge=1, le=10**12)]
@@ -24,11 +25,18 @@ class Certificate(Model):
     assumptions: list[str]
 
 
+class Authentication(Model):
+    scheme: str
+    tags: Count
+    tag_bits: Annotated[int, Field(ge=1, le=128)]
+
+
 class KeyDistribution(Certificate):
     sampling: Literal["random", "bases"]
     overlap: Annotated[float, Field(ge=0.5, lt=1)]
     eps_tot: Target
     eps_auth: Probability
+    authentication: Authentication | None = None
 
 
 class Fixed(KeyDistribution):

@@ -1,7 +1,6 @@
 """The list of commands, and the one place where errors become exit codes."""
 
 import json
-import re
 import sys
 from collections.abc import Sequence
 from typing import Annotated, Any, NoReturn
@@ -9,9 +8,10 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from leftover._version import __version__
-from leftover.cli import certifying, distilling, extracting, planning
+from leftover.cli import certifying, distilling, extracting, keys, linking, planning
 from leftover.cli.command import command
-from leftover.errors import Abort, InputError, LeftoverError, LinkError
+from leftover.cli.failures import failure_fields
+from leftover.errors import LeftoverError
 
 # Plain help: Rich's would double the start-up time.
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -24,6 +24,8 @@ app.command("certify")(command(certifying.certify))
 app.command("check")(command(certifying.check))
 app.command("extract")(command(extracting.extract))
 app.command("simulate")(command(distilling.simulate))
+app.add_typer(linking.app, name="link")
+app.add_typer(keys.app, name="keys")
 
 # Typer does not export the base class of its usage errors.
 _UsageError: Any = typer.BadParameter.__base__
@@ -42,17 +44,15 @@ def _root(
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
-    details: dict[str, str] = {}
+    details: dict[str, Any] = {}
     try:
         sys.exit(app(arguments, prog_name="leftover", standalone_mode=False) or 0)
     except _UsageError as error:
         place = error.ctx.command_path if error.ctx else "leftover"
         code, message = 2, f"{error.format_message()} See: {place} --help"
     except LeftoverError as error:
-        code = 2 if isinstance(error, InputError) else 3 if isinstance(error, LinkError) else 1
-        message = as_flags(str(error))
-        if isinstance(error, Abort):
-            details["step"] = error.step
+        details = failure_fields(error)
+        code, message = details["exit_code"], details["error"]
     except OSError as error:
         code, message = 2, f"{error.filename or 'input or output'}: {error.strerror}"
     except MemoryError:
@@ -63,8 +63,3 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     if "--json" in arguments:
         print(json.dumps({"error": message, "exit_code": code, **details}))
     sys.exit(code)
-
-
-def as_flags(message: str) -> str:
-    """The library writes an argument as `test_rounds`; here it is --test-rounds."""
-    return re.sub(r"`([a-z_]+)`", lambda name: "--" + name[1].replace("_", "-"), message)

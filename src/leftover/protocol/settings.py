@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from leftover import _validate
 from leftover._record import BASIS_NAMES
+from leftover.certificates.schema import AUTHENTICATION_SCHEME
 from leftover.errors import InputError
 
 _BASIS_ALIASES = {"0": "Z", "+": "Z", "RECTILINEAR": "Z", "1": "X", "DIAGONAL": "X"}
@@ -24,8 +25,8 @@ class Settings:
     eps_tot: float = 1e-10
     eps_com: float = 0.01
     overlap: float = 0.5
-    eps_auth: float = 0.0
-    """The share of `eps_tot` that the channel's authentication takes."""
+    auth_tag_bits: int = 0
+    """The length of the link's two tags; 0 where the channel is simply assumed authentic."""
 
     def __post_init__(self) -> None:
         checked: dict[str, object] = {"overlap": _validate.overlap(self.overlap)}
@@ -48,8 +49,13 @@ class Settings:
             raise InputError("`test_qber` is the test basis's error rate, so it needs `test_basis`")
         if self.anticorrelated and self.anticorrelated_basis:
             raise InputError("give `anticorrelated` (both bases) or `anticorrelated_basis` (one)")
-        if not 0 <= self.eps_auth < self.eps_tot:
+        if self.eps_auth >= self.eps_tot:
             raise InputError("authentication must take less than all of `eps_tot`")
+
+    @property
+    def eps_auth(self) -> float:
+        """One forgery chance each way. The step up covers the polynomial hash's 2^-190 each."""
+        return math.nextafter(2.0 ** (1 - self.auth_tag_bits), 2) if self.auth_tag_bits else 0.0
 
     @property
     def eps_distil(self) -> float:
@@ -58,7 +64,11 @@ class Settings:
 
     def budget_fields(self) -> dict[str, object]:
         """The certificate's fields for the target and for authentication."""
-        return {"eps_tot": self.eps_tot, "eps_auth": self.eps_auth}
+        fields: dict[str, object] = {"eps_tot": self.eps_tot, "eps_auth": self.eps_auth}
+        if self.auth_tag_bits:
+            tags = {"scheme": AUTHENTICATION_SCHEME, "tags": 2, "tag_bits": self.auth_tag_bits}
+            fields["authentication"] = tags
+        return fields
 
     def check_labels(self, labelled: bool) -> None:
         """Refuse options that do not suit rounds with, or without, basis labels."""

@@ -1,0 +1,94 @@
+"""`leftover keys`: see and withdraw what a link has stored."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from leftover import _validate
+from leftover.cli.command import Report, command
+from leftover.cli.options import KeyFormat
+
+if TYPE_CHECKING:
+    from leftover._bits import Bits
+
+_Store = Annotated[Path, typer.Argument(metavar="STORE", help="This side's store.")]
+_Id = Annotated[str, typer.Option("--id", metavar="ID", help="As keys list shows it.")]
+_Out = Annotated[Path, typer.Option(metavar="FILE", help="The file to create.")]
+
+
+def list_keys(
+    store: _Store,
+    everything: Annotated[bool, typer.Option("--all", help="Taken keys too.")] = False,
+) -> Report:
+    """Show the stored keys and the state of the pool."""
+    from leftover.link.store import Store
+
+    with Store.open(store) as opened:
+        status = opened.status()
+        keys = [key for key in opened.stored_keys() if everything or key.state != "taken"]
+    ready = [key.net_key_bits for key in keys if key.state == "ready"]
+    rows = [f"{k.key_id:<17}{k.state:<13}{k.net_key_bits:>11,}  {k.created}" for k in keys]
+    return Report(
+        {
+            "keys": [asdict(key) for key in keys],
+            "ready_bits": sum(ready),
+            "role": status.role,
+            "pool_slots": status.slots,
+            "spent_blocks": status.spent_blocks,
+            "eps_spent": status.eps_spent,
+        },
+        [
+            *([f"{'id':<17}{'state':<13}{'bits':>11}  made", *rows] if rows else []),
+            f"Keys ready: {len(ready):,}, with {sum(ready):,} bits. "
+            f"Pool: {status.slots:,} of {status.capacity:,} slots.",
+            f"Blocks spent: {status.spent_blocks:,}. "
+            f"Their security errors add up to {status.eps_spent:.3g}.",
+        ],
+    )
+
+
+def take(store: _Store, key_id: _Id, out: _Out, key_format: KeyFormat = "binary") -> Report:
+    """Write a key to a file, once, and erase it from the store."""
+    from leftover.files import writing
+    from leftover.link import handover
+    from leftover.link.store import Store
+
+    _validate.choice("key_format", key_format, writing.KEY_FORMATS)
+    written_bits = None
+
+    def encode(key: "Bits") -> bytes:
+        nonlocal written_bits
+        content, written_bits = writing.key_file(key, key_format)
+        return content
+
+    with Store.open(store) as opened:
+        writing.require_writable([out])
+        handover.take(opened, key_id, out, encode)
+    return Report(
+        {"key_id": key_id, "written_bits": written_bits, "file": str(out)},
+        [
+            f"Finished an interrupted take: key {key_id} is in {out}, in that take's format."
+            if written_bits is None
+            else f"Wrote key {key_id} to {out} ({written_bits:,} bits), and erased it from {store}."
+        ],
+    )
+
+
+def certificate(store: _Store, key_id: _Id, out: _Out) -> Report:
+    """Write a key's certificate, for leftover check. It outlives the key."""
+    from leftover.files import writing
+    from leftover.link.store import Store
+
+    writing.require_writable([out])
+    with Store.open(store) as opened:
+        fields = opened.certificate(key_id)
+    writing.write_new({out: writing.json_file(fields)})
+    return Report(fields, [f"Wrote the certificate of key {key_id} to {out}."])
+
+
+app = typer.Typer(rich_markup_mode=None, help="See and withdraw the keys in a store.")
+app.command("list")(command(list_keys))
+app.command("take")(command(take))
+app.command("certificate")(command(certificate))

@@ -1,0 +1,108 @@
+"""What a run of a link prints."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from leftover.cli import summaries
+from leftover.cli.command import Report
+from leftover.cli.failures import failure_fields
+
+if TYPE_CHECKING:
+    from leftover.link.exchange import Failed, Made
+    from leftover.link.session import Run
+
+_SETTLED = {
+    "ready": "Key {} was unconfirmed. Alice holds it, so it is now ready.",
+    "orphaned": "Key {} never reached Alice's store. It is erased with the next block.",
+}
+
+
+def report(run: "Run", store: Path) -> Report:
+    """A run succeeds if the link held and any block gave a key."""
+    blocks = [_block_fields(block) for block in run.blocks]
+    made = [block for block in blocks if "key_id" in block]
+    fields = dict(blocks[0]) if run.planned_blocks == len(blocks) == 1 else {}
+    fields |= {
+        "key_id": made[-1]["key_id"] if made else None,
+        "key_bits": sum(block["key_bits"] for block in made),
+        "net_key_bits": sum(block["net_key_bits"] for block in made),
+        "bytes_sent": run.bytes_sent,
+        "bytes_received": run.bytes_received,
+        "round_trips": run.round_trips,
+        "pool_slots": run.status.slots,
+        "eps_spent": run.status.eps_spent,
+        "settled": {run.settled.key_id: run.settled.state} if run.settled else {},
+        "blocks": blocks,
+    }
+    if run.error:
+        fields |= failure_fields(run.error)
+    elif len(blocks) > 1 and not made:
+        code = min(block["exit_code"] for block in blocks)
+        fields |= {"error": f"no block gave a key; the last: {blocks[-1]['error']}"}
+        fields |= {"exit_code": code}
+    if "error" in fields:
+        print(f"leftover: {fields['error']}", file=sys.stderr)
+    return Report(fields, list(_lines(run, fields, made, store)), fields.get("exit_code", 0))
+
+
+def _block_fields(block: "Made | Failed") -> dict[str, Any]:
+    from leftover.link.exchange import Failed
+
+    if isinstance(block, Failed):
+        return {"name": block.name, **failure_fields(block.error)}
+    extras = dict(vars(block))
+    return extras.pop("certificate") | extras
+
+
+def _lines(
+    run: "Run", fields: dict[str, Any], made: list[dict[str, Any]], store: Path
+) -> Iterator[str]:
+    if run.settled:
+        yield _SETTLED[run.settled.state].format(run.settled.key_id)
+    if run.planned_blocks > 1:
+        yield from _run_lines(fields["blocks"], made, run.planned_blocks)
+    elif made:
+        yield from _block_lines(made[0])
+    elif not run.planned_blocks and not run.error:
+        yield "The two stores are in step."
+    if made:
+        yield (
+            f"Net key: {fields['net_key_bits']:,} bits, after "
+            f"{fields['key_bits'] - fields['net_key_bits']:,} refilled the authentication pool."
+        )
+    if not all(block["calibrated"] for block in made):
+        yield summaries.UNCALIBRATED_NOTE
+    yield (
+        f"Sent {run.bytes_sent:,} bytes and received {run.bytes_received:,}, in "
+        f"{run.round_trips} round trips. Pool: {run.status.slots:,} of {run.status.capacity:,} "
+        "slots."
+    )
+    if made:
+        yield f"Next: leftover keys take {store} --id {made[0]['key_id']} --out FILE"
+
+
+def _block_lines(block: dict[str, Any]) -> Iterator[str]:
+    yield f"Key {block['key_id']}: {summaries.key_line(block['key_bits'], block['rounds'])}."
+    if block["undetected_rounds"] or block["mismatched_rounds"]:
+        yield (
+            f"Sifting dropped {block['undetected_rounds']:,} rounds with no detection and "
+            f"{block['mismatched_rounds']:,} with mismatched bases."
+        )
+    yield from summaries.certificate_lines(block)
+
+
+def _run_lines(
+    blocks: list[dict[str, Any]], made: list[dict[str, Any]], planned: int
+) -> Iterator[str]:
+    for block in blocks:
+        if "key_id" in block:
+            yield f"{block['name']}: key {block['key_id']}, {block['net_key_bits']:,} net bits"
+        else:
+            yield f"{block['name']}: {block['error'].removeprefix(block['name'] + ': ')}"
+    yield f"{len(made):,} of {planned:,} blocks gave a key."
+    if any(block["analysis"] == "adaptive" for block in made):
+        yield summaries.ADAPTIVE_NOTE
+    if any(block["sampling"] == "random" for block in made):
+        yield summaries.UNIFORM_NOTE

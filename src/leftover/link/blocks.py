@@ -1,0 +1,99 @@
+"""One side's inputs as a run of blocks, with those that are spent or unreadable marked."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from leftover._record import Record
+from leftover.errors import InputError
+from leftover.link.marks import Windows
+from leftover.link.store import Mark, Store
+
+Inputs = Mapping[str, Callable[[], Record]]
+"""Each input's name, and the function that reads it."""
+
+
+@dataclass(frozen=True)
+class Block:
+    name: str
+    record: Record
+    marks: list[Mark] = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Refused:
+    name: str
+    error: InputError
+    public_reason: str
+    """For the peer, since a reader's error may quote the file."""
+
+
+class Blocks:
+    """Inputs are read one at a time, and a block is looked up just before its turn."""
+
+    def __init__(self, inputs: Inputs, block_rounds: int | None, store: Store) -> None:
+        self.block_rounds = block_rounds
+        self._inputs, self._store = inputs, store
+        self.only: _CutInput | None = None
+        if len(inputs) == 1:
+            self.only = self._cut(*inputs)
+            self.count = len(self.only.starts)
+            if not any(isinstance(block, Block) for block in self.only):
+                raise _spent(*inputs).error
+        elif block_rounds:
+            self.count = sum(-(-len(read()) // block_rounds) for read in inputs.values())
+        else:
+            self.count = len(inputs)
+
+    def __iter__(self) -> Iterator[Block | Refused]:
+        for name in self._inputs:
+            try:
+                blocks = self.only or self._cut(name)
+            except InputError as error:
+                yield Refused(name, error, "the block's file cannot be read")
+            else:
+                yield from blocks
+
+    def _cut(self, name: str) -> "_CutInput":
+        return _CutInput(name, self._inputs[name](), self.block_rounds, self._store)
+
+
+class _CutInput:
+    def __init__(self, name: str, record: Record, block_rounds: int | None, store: Store) -> None:
+        self.record = record
+        self.starts = range(0, len(record), block_rounds or len(record) or 1)
+        self._name, self._store = name, store
+        # Rounds without a detection hold no bit, so marks skip them.
+        bits = record.bits if record.detected is None else record.bits[record.detected.view(bool)]
+        self._windows = Windows(bits)
+        # A block may lie between the recorded windows of a longer one, so search the whole input.
+        cut = len(self.starts) > 1
+        self._spent = self._windows.spent_stretches(store, 0, len(bits)) if cut else []
+
+    def __iter__(self) -> Iterator[Block | Refused]:
+        stop = 0
+        for first in self.starts:
+            part = _rounds(self.record, slice(first, first + self.starts.step))
+            name = self._name
+            if len(self.starts) > 1:
+                name += f", rounds {first + 1:,} to {first + len(part):,}"
+            detected = len(part) if part.detected is None else int(np.count_nonzero(part.detected))
+            start, stop = stop, stop + detected
+            marks = self._windows.marks(start, stop)
+            spent = (
+                any(low < stop and start < high for low, high in self._spent)
+                or self._store.spent_marks([marks[0].digest])
+                or self._windows.spent_stretches(self._store, start, stop)
+            )
+            yield _spent(name) if spent else Block(name, part, marks)
+
+
+def _rounds(record: Record, rows: slice) -> Record:
+    bases, detected = (None if a is None else a[rows] for a in (record.bases, record.detected))
+    return Record(record.bits[rows], bases, detected)
+
+
+def _spent(name: str) -> Refused:
+    reason = "these bits are already spent, and a second run would void the proof; use fresh ones"
+    return Refused(name, InputError(f"{name}: {reason}"), reason)

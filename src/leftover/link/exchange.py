@@ -1,0 +1,211 @@
+"""One block over the channel: the party's messages, a tag each way, and a receipt."""
+
+import hmac
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from leftover.errors import Abort, InputError, LeftoverError, LinkError
+from leftover.link.blocks import Block, Refused
+from leftover.link.channel import Channel
+from leftover.link.codec import Content, Receipt, Stop, Tag
+from leftover.link.mac import tag_length
+from leftover.link.pool import Slot
+from leftover.link.store import Mark, Store
+from leftover.protocol.distillation import make_party
+from leftover.protocol.messages import AliceLabels, Message, Sample
+from leftover.protocol.party import Outcome
+from leftover.protocol.randomness import Randomness
+from leftover.protocol.settings import Settings
+
+# Far more than the peer needs to read, sift or decode a round.
+_SECONDS_PER_ROUND = 1e-5
+# The longest flight has three messages, and a Stop follows it.
+_MAX_CROSSING = 4
+
+
+@dataclass(frozen=True)
+class Made:
+    """A block that gave a key. It holds no key material."""
+
+    name: str
+    key_id: str
+    net_key_bits: int
+    certificate: dict[str, Any]
+    undetected_rounds: int
+    mismatched_rounds: int
+    calibrated: bool
+
+
+@dataclass(frozen=True)
+class Failed:
+    name: str
+    error: LeftoverError
+
+
+class _PeerStopped(Exception):
+    def __init__(self, stop: Stop) -> None:
+        self.stop = stop
+
+
+@dataclass
+class Exchange:
+    channel: Channel
+    store: Store
+    settings: Settings
+    randomness: Randomness
+    first_slot: int
+    """The peer has used every slot before this one."""
+    source_marks: list[Mark]
+    """They name the source of randomness, which is spent with the first block."""
+
+    def run(self, block: Block | Refused) -> Made | Failed:
+        """Only a LinkError, or a failure of the store, ends more than this block."""
+        slot = self._next_slot()
+        if isinstance(block, Refused):
+            self._give_up(Stop(cause="input", reason=block.public_reason))
+            return Failed(block.name, block.error)
+        timeout = self.channel.timeout
+        self.channel.timeout += _SECONDS_PER_ROUND * len(block.record)
+        tag_bits = tag_length(len(block.record), self.settings.eps_tot)
+        try:
+            outcome = self._distil(block, replace(self.settings, auth_tag_bits=tag_bits))
+            if self.channel.role == "alice":
+                key_id, net_key_bits = self._close_as_alice(outcome, tag_bits, slot)
+            else:
+                key_id, net_key_bits = self._close_as_bob(outcome, tag_bits)
+        except _PeerStopped as stopped:
+            self.channel.send(Stop(cause="echo"))
+            return Failed(block.name, self._peers_error(stopped.stop))
+        except LinkError:
+            raise
+        except LeftoverError as error:
+            self._give_up(_public(error))
+            return Failed(block.name, error)
+        finally:
+            self.channel.timeout = timeout
+        dropped = outcome.sifting.undetected_rounds, outcome.sifting.mismatched_rounds
+        return Made(
+            block.name, key_id, net_key_bits, outcome.certificate, *dropped, outcome.calibrated
+        )
+
+    def _next_slot(self) -> int:
+        status = self.store.status()
+        slot = max(status.first_slot, self.first_slot)
+        if slot >= status.pool_end:
+            raise LinkError(
+                "the authentication pool is empty, as too many runs broke off at their tags; "
+                "take the stored keys, and start two new stores from a new secret"
+            )
+        return slot
+
+    def _distil(self, block: Block, settings: Settings) -> Outcome:
+        party = make_party(self.channel.role, block.record, settings, self.randomness)
+        self._send(party.start(), block, settings)
+        while not party.done:
+            message = self.channel.expect(Message, self._receive())
+            if isinstance(message, AliceLabels):
+                self._spend(block)
+            self._send(party.receive(message), block, settings)
+        outcome = party.finish()
+        _require_growth(len(outcome.key), settings, "")
+        return outcome
+
+    def _send(self, flight: list[Message], block: Block, settings: Settings) -> None:
+        for message in flight:
+            if isinstance(message, Sample):
+                _require_growth(message.key_bits, settings, ", and no bit was disclosed")
+        for message in flight:
+            # Alice's labels open the first flight that depends on her bits.
+            if isinstance(message, AliceLabels):
+                self._spend(block)
+            self.channel.send(message)
+
+    def _spend(self, block: Block) -> None:
+        self.store.spend([*block.marks, *self.source_marks], self.settings.eps_tot)
+
+    def _close_as_alice(self, outcome: Outcome, tag_bits: int, number: int) -> tuple[str, int]:
+        slot = self.store.use_slot(number)
+        self.channel.send(self._tag("alice", slot, tag_bits))
+        expected = self._tag("bob", slot, tag_bits)
+        self._verify(self.channel.expect(Tag, self._receive()), expected)
+        key_id, net_key_bits = self._keep(outcome, slot, tag_bits)
+        with suppress(LinkError):  # both hold the key, whether or not Bob hears so
+            self.channel.send(Receipt(key_id=key_id))
+        return key_id, net_key_bits
+
+    def _close_as_bob(self, outcome: Outcome, tag_bits: int) -> tuple[str, int]:
+        before = self.channel.conversation.copy()
+        theirs = self.channel.expect(Tag, self._receive())
+        slot = self.store.use_slot(theirs.slot)
+        expected = before.tag(slot.number, slot.pad("alice", tag_bits))
+        self._verify(theirs, Tag(slot=slot.number, tag=expected.hex()))
+        # Stored before his tag goes out, so that the tag tells Alice that he holds the key.
+        key_id, net_key_bits = self._keep(outcome, slot, tag_bits)
+        try:
+            self.channel.send(self._tag("bob", slot, tag_bits))
+            if self.channel.expect(Receipt, self.channel.receive()).key_id != key_id:
+                raise LinkError("Alice's receipt names another key")
+        except LinkError as error:
+            raise LinkError(
+                f"{error}. Key {key_id} is unconfirmed, until the next run or link sync"
+            ) from None
+        self.store.settle(key_id)
+        return key_id, net_key_bits
+
+    def _tag(self, sender: str, slot: Slot, tag_bits: int) -> Tag:
+        tag = self.channel.conversation.tag(slot.number, slot.pad(sender, tag_bits))
+        return Tag(slot=slot.number, tag=tag.hex())
+
+    def _verify(self, theirs: Tag, expected: Tag) -> None:
+        if theirs.slot != expected.slot or not hmac.compare_digest(theirs.tag, expected.tag):
+            raise LinkError(
+                f"authentication failed: {self.channel.peer.title()}'s tag is wrong, so a message "
+                "was changed on the way, or the stores began with different secrets"
+            )
+
+    def _keep(self, outcome: Outcome, slot: Slot, tag_bits: int) -> tuple[str, int]:
+        status = self.store.status()
+        lost_slots = status.capacity - (status.pool_end - slot.number)
+        refill, key = slot.refill(outcome.key, tag_bits, lost_slots)
+        # A slot serves once, so its number is unique. The nonce tells links apart.
+        key_id = f"{slot.number:06d}-{self.channel.seals.greetings['alice'][-4:].hex()}"
+        confirmed = self.channel.role == "alice"
+        self.store.add_key(key_id, key, refill, outcome.certificate, confirmed)
+        return key_id, len(key)
+
+    def _receive(self) -> Content:
+        if isinstance(content := self.channel.receive(), Stop):
+            raise _PeerStopped(content)
+        return content
+
+    def _give_up(self, stop: Stop) -> None:
+        """Skip what the peer sent before it heard, so that both start the next block together."""
+        self.channel.send(stop)
+        for _ in range(_MAX_CROSSING):
+            if isinstance(self.channel.receive(), Stop):
+                return
+        raise LinkError(f"{self.channel.peer.title()} went on after the block was given up")
+
+    def _peers_error(self, stop: Stop) -> LeftoverError:
+        reason = f"{self.channel.peer.title()} reports: {stop.reason}"
+        return InputError(reason) if stop.cause == "input" else Abort(stop.step, reason)
+
+
+def _require_growth(key_bits: int, settings: Settings, note: str) -> None:
+    if key_bits <= (cost := 2 * settings.auth_tag_bits):
+        raise Abort(
+            "planning",
+            f"a key of {key_bits} bits would not repay the {cost} bits of its tags{note}; "
+            "collect a larger block",
+        )
+
+
+def _public(error: LeftoverError) -> Stop:
+    if not isinstance(error, Abort):
+        cause = "input" if isinstance(error, InputError) else "abort"
+        return Stop.model_validate({"cause": cause, "step": "certification", "reason": str(error)})
+    # This verdict describes bits that may not be spent yet.
+    private = error.step == "health check"
+    reason = "the bits do not look like fresh measurements" if private else error.reason
+    return Stop(cause="abort", step=error.step, reason=reason)

@@ -1,0 +1,100 @@
+"""Moves a key from the store to a file exactly once, wherever the process may die.
+
+The key is written to a hidden draft beside the file, erased from the store, and only then given
+its name. The store remembers the draft, so a second attempt removes it or finishes the move.
+"""
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from leftover._bits import Bits
+from leftover.errors import InputError
+from leftover.link.database import transaction
+from leftover.link.store import Store
+
+_REFUSALS = {
+    "taken": "was already taken, and a key is handed out only once",
+    "unconfirmed": "is not known to be in Alice's store; the next run, or link sync, settles it",
+    "orphaned": "never reached Alice's store, so it is of no use",
+}
+
+
+def take(store: Store, key_id: str, out: Path, encode: Callable[[Bits], bytes]) -> None:
+    """`encode` is not called if this only finishes an interrupted attempt."""
+    database, draft = store.connection, out.absolute().with_name(f".leftover-{os.urandom(6).hex()}")
+    with transaction(database):
+        state, earlier = store.key(key_id).state, _draft(store, key_id)
+        if state == "taken" and earlier and earlier.exists():
+            _publish(earlier, out)
+            return
+        if state != "ready":
+            raise InputError(f"key {key_id} {_REFUSALS[state]}")
+        if earlier:
+            with suppress(OSError):
+                earlier.unlink()
+        database.execute("UPDATE keys SET draft = ? WHERE id = ?", (bytes(draft), key_id))
+    with transaction(database):
+        if _draft(store, key_id) != draft:
+            raise InputError(f"another process is taking key {key_id}")
+        query = "SELECT material, bits FROM keys WHERE id = ?"
+        material, bits = database.execute(query, (key_id,)).fetchone()
+        _write(draft, encode(np.unpackbits(np.frombuffer(material, np.uint8), count=bits)), out)
+        database.execute("UPDATE keys SET state = 'taken', material = NULL WHERE id = ?", (key_id,))
+    with transaction(database):
+        if not draft.exists():
+            raise InputError(f"another process has taken key {key_id}")
+        _publish(draft, out)
+
+
+def _draft(store: Store, key_id: str) -> Path | None:
+    (name,) = store.connection.execute("SELECT draft FROM keys WHERE id = ?", (key_id,)).fetchone()
+    return Path(os.fsdecode(name)) if name else None
+
+
+def _write(draft: Path, content: bytes, out: Path) -> None:
+    try:
+        draft.parent.mkdir(parents=True, exist_ok=True)
+        with os.fdopen(_create(draft), "wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        with suppress(OSError):
+            draft.unlink()
+        raise InputError(f"cannot write {out}: {error.strerror}; the key is still stored") from None
+    _sync(draft.parent)
+
+
+def _publish(draft: Path, out: Path) -> None:
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        # Claiming the name first keeps the rename from replacing somebody's file.
+        os.close(_create(out))
+        try:
+            draft.replace(out)
+        except OSError:
+            out.unlink()
+            raise
+    except OSError as error:
+        raise InputError(
+            f"cannot write {out}: {error.strerror}; the key is safe in {draft}, "
+            "so take it again with another `out` in that folder"
+        ) from None
+    _sync(out.parent)
+
+
+def _create(path: Path) -> int:
+    return os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
+
+
+def _sync(folder: Path) -> None:
+    with suppress(OSError):  # not every file system can
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
