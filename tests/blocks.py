@@ -42,7 +42,7 @@ def parties(alice, bob, **options):
 
 def relay(alice, bob, change=lambda message: message):
     """Run two parties through a channel that may change messages."""
-    queue = bob.start()
+    queue = alice.start() + bob.start()
     while queue:
         message = change(queue.pop(0))
         queue += (bob if message.sender == "alice" else alice).receive(message)

@@ -33,9 +33,10 @@ def test_distil_writes_keys_that_the_transcript_explains(run, simulated):
 
 
 def test_key_formats_hold_the_same_key_and_never_print_it(run, simulated):
-    Path("qrng.bin").write_bytes(seeded()(12_000))
+    for form in ("binary", "hex", "bits"):
+        Path(f"{form}.bin").write_bytes(seeded()(12_000))
     printed = [
-        run(f"{DISTIL}-{form} --random-file qrng.bin --key-format {form}").out
+        run(f"{DISTIL}-{form} --random-file {form}.bin --key-format {form}").out
         for form in ("binary", "hex", "bits")
     ]
     raw, bits = Path("run-binary/bob.key").read_bytes(), Path("run-bits/bob.key").read_text()
@@ -52,7 +53,19 @@ def test_key_formats_hold_the_same_key_and_never_print_it(run, simulated):
 def test_a_poor_random_file_is_refused(run, simulated, content):
     Path("qrng.bin").write_bytes(content)
     result = run(f"{DISTIL} --random-file qrng.bin")
-    assert result.code == 2 and "qrng.bin" in result.err
+    assert result.code == 2 and "random" in result.err and "disclosed" in result.err
+
+
+def test_no_byte_of_a_random_file_serves_two_runs(run, simulated):
+    Path("qrng.bin").write_bytes(seeded()(24_000))
+    Path("link.bin").symlink_to("qrng.bin")
+    assert [run(f"{DISTIL}{n} --random-file {n}.bin").code for n in ("qrng", "link")] == [0, 0]
+    first, second = (np.load(f"run{n}/transcript.npz") for n in ("qrng", "link"))
+    assert not np.array_equal(first["test_positions"], second["test_positions"])
+    assert (
+        np.packbits(second["hash_seed"])[:16].tobytes()
+        not in np.packbits(first["hash_seed"]).tobytes()
+    )
 
 
 def test_an_existing_key_is_never_overwritten(run, simulated):
@@ -102,6 +115,8 @@ def test_bad_files_exit_2(run, simulated, bob, message):
         (f"{DISTIL} --test-qber 1%", "--test-basis"),
         (f"{DISTIL} --key-format pem", "--key-format"),
         ("distill in/alice.txt in/bob.txt --adaptive --out in/bob.txt", "cannot write"),
+        (DISTIL + "x" * 300, "too long"),
+        ("simulate --rounds 10 --qber 0 --out new/../in", "already exists"),
         ("simulate --rounds 1e10 --qber 1% --out big", "--rounds"),
     ],
 )
@@ -144,7 +159,7 @@ def test_real_records(run, experiment_data):
         files = sorted((experiment_data / folder).iterdir())
         return run(f"distil {options} --random-file qrng.bin --json", *files)
 
-    Path("qrng.bin").write_bytes(seeded()(600_000))
+    Path("qrng.bin").write_bytes(seeded()(1_200_000))
     assert distil("quantum-dot", "--qber 2.6% --out fixed").fields["key_bits"] > 138_514
     assert distil("quantum-dot", "--adaptive --out adaptive").fields["key_bits"] >= 155_000
     for folder, reason in (("repeating", "period of 1754"), ("weak-pulse", "decoy")):

@@ -36,5 +36,9 @@ def test_impossible_requests_are_refused():
         leftover.extract(BITS, 1000.5, 1e-10)
     with pytest.raises(leftover.InputError, match="uses up the budget"):
         leftover.extract(BITS, 600, 0.25, smoothing=0.5)
+    with pytest.raises(leftover.InputError, match="biased or patterned"):
+        leftover.extract(BITS, 600, 1e-10, seed=0 * SEED)
+    with pytest.raises(leftover.InputError, match="repeats the secret bits"):
+        leftover.extract(BITS, 600, 1e-10, seed=np.concatenate([BITS, SEED]))
     with pytest.raises(leftover.Abort, match="no key"):
         leftover.extract(BITS, 0.9, 1e-10)

@@ -53,9 +53,9 @@ def test_an_attack_aborts_at_the_test(qber, cause):
 @pytest.mark.parametrize("extra", [0, 1])
 def test_the_threshold_is_exact(extra):
     alice, _ = block(5000, 0)
-    sample = parties(alice, alice, qber=0.01)[0].receive(
-        messages.BobLabels(5000, *[alice[:0]] * 2)
-    )[1]
+    dry_run = parties(alice, alice, qber=0.01)
+    relay(*dry_run)
+    sample = next(m for m in dry_run[0].log if isinstance(m, messages.Sample))
     bob = alice.copy()
     bob[np.flatnonzero(sample.tested)[: sample.max_errors + extra]] ^= 1
     if extra:
@@ -179,6 +179,11 @@ def test_repeating_bits_are_refused():
 def test_bad_bits_are_refused(alice, bob, message):
     with pytest.raises(leftover.InputError, match=message):
         distil(alice, bob, 0.01)
+
+
+def test_a_flag_must_be_a_boolean():
+    with pytest.raises(leftover.InputError, match="`uniform_bases` must be True or False"):
+        distil(**labelled_block(5000, 0, 0), qber=0.01, uniform_bases="no")
 
 
 def test_no_repr_shows_bits():

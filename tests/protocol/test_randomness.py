@@ -1,3 +1,4 @@
+import io
 import math
 from collections import Counter
 
@@ -30,7 +31,21 @@ def test_seeds_are_the_sources_own_bits():
     assert random_bits(lambda count: b"\xa5\x80"[:count], 9).tolist() == [1, 0, 1, 0, 0, 1, 0, 1, 1]
 
 
-@pytest.mark.parametrize("source", [bytes, lambda count: b"\x01"])
-def test_a_broken_source_gives_no_key(source):
+def biased(count):
+    return np.packbits(np.random.default_rng(count).random(8 * count) < 0.55).tobytes()
+
+
+@pytest.mark.parametrize("adaptive", [False, True])
+@pytest.mark.parametrize("source", [bytes, lambda count: b"\x01", biased])
+def test_a_broken_source_gives_no_key(source, adaptive):
     with pytest.raises(leftover.InputError, match="nothing has been disclosed"):
-        leftover.distil(*block(5000, 0), 0.001, randomness=source)
+        leftover.distil(*block(20_000, 0), 0.001, adaptive=adaptive, randomness=source)
+
+
+@pytest.mark.parametrize("order", ["big", "little"])
+@pytest.mark.parametrize(("first_bit", "first_byte"), [(0, 0), (8003, 0), (5, 700)])
+def test_randomness_that_is_also_alices_bits_is_refused(order, first_bit, first_byte):
+    data = seeded()(40_000)
+    alice = np.unpackbits(np.frombuffer(data, np.uint8), bitorder=order)[first_bit:][:20_000]
+    with pytest.raises(leftover.InputError, match="repeats the secret bits"):
+        leftover.distil(alice, alice, adaptive=True, randomness=io.BytesIO(data[first_byte:]).read)

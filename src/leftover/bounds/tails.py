@@ -105,7 +105,7 @@ def _log_tail(cells: Floats, means: Floats, gap: Floats, scale: Floats) -> Float
 
 
 def _log_term(cells: Floats, means: Floats, excess: Floats) -> Floats:
-    log_ratio = np.log1p(np.maximum(excess / means, -1 + 2**-53))
+    log_ratio = np.log1p(np.maximum(excess / np.maximum(means, 1e-290), -1 + 2**-53))
     return -(cells * log_ratio + _stirling_remainder(cells)).sum(axis=0)
 
 

@@ -38,11 +38,13 @@ def _shrinking_series(ratios: Iterable[tuple[int, int]]) -> arb:
     return total
 
 
-def sampling_failure(n: int, k: int, a: int, b: int) -> arb:
-    """Pr[Hyper(n + k, a + b, k) <= a], for 0 <= a <= k and 0 <= b <= n."""
+def sampling_failure(n: int, k: int, a: int, b: int, ceiling: float = 1) -> arb:
+    """Pr[Hyper(n + k, a + b, k) <= a], for a <= k and b <= n; only loosely if above `ceiling`."""
     if a * (n - b) >= (k - a + 1) * (b + 1):
         return _UNIT_INTERVAL  # past the mode, so no use as a bound
     first = (_log_choose(k, a) + _log_choose(n, b) - _log_choose(n + k, a + b)).exp()
+    if first > ceiling:
+        return first.union(arb(1))
     return first * _shrinking_series(
         ((a - i) * (n - b - i), (k - a + 1 + i) * (b + 1 + i)) for i in range(min(a, n - b))
     )

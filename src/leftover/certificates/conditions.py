@@ -41,12 +41,12 @@ def fixed(c: schema.Fixed) -> Proof:
     require(rate < fmpq(1, 2), "threshold", "max_errors and nu_steps put Qtol + nu at 1/2 or more")
 
     eps_cor = c.candidates * balls.exp2(-c.tag_bits)
-    eps_pe = balls.sampling_failure(n, k, a, -(-n * (a + 1) // k) + j)
+    eps_pe = balls.sampling_failure(n, k, a, -(-n * (a + 1) // k) + j, c.eps_tot)
     entropy = -n * (balls.log2(arb(c.overlap)) + balls.binary_entropy(rate))
     eps_pa = (balls.exp2(c.key_bits + c.leak_bits + c.tag_bits - entropy) / 3).sqrt()
 
     require(eps_cor < c.eps_tot, "verification", "eps_cor = candidates / 2^tag_bits tops eps_tot")
-    require(eps_pe < c.eps_tot, "sampling", f"the true eps_pe, {_show(eps_pe)}, tops eps_tot")
+    require(eps_pe < c.eps_tot, "sampling", "the true eps_pe tops eps_tot")
     total = eps_cor + eps_pe + eps_pa + c.eps_auth
     require(
         total <= c.eps_tot,
@@ -91,7 +91,7 @@ def _part_length(name: str, part: schema.Part, other: schema.Part, overlap: floa
     n, b = part.rounds, part.phase_errors or part.rounds + 1
 
     def failure(bound: int) -> arb:
-        return balls.sampling_failure(n, other.rounds, other.errors, bound)
+        return balls.sampling_failure(n, other.rounds, other.errors, bound, part.eps_pe)
 
     if part.phase_errors is not None:
         require(

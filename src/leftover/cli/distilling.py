@@ -49,6 +49,7 @@ def distil(
     from leftover.files.random_source import random_source
     from leftover.files.reading import read_pair
     from leftover.protocol.distillation import distil_records
+    from leftover.protocol.party import SPENT_WARNING
 
     settings = protocol.settings()
     _validate.choice("key_format", key_format, writing.KEY_FORMATS)
@@ -61,7 +62,12 @@ def distil(
 
         result = distil_records(*read_pair(inputs, reading.options()), settings, randomness, watch)
         show("Writing")
-        fields, written = _write_run(result, out, key_format)
+        try:
+            fields, written = _write_run(result, out, key_format)
+        except leftover.InputError as error:
+            raise leftover.InputError(f"{error}. {SPENT_WARNING}") from None
+        except leftover.Abort as abort:
+            raise leftover.Abort(abort.step, f"{abort.reason}. {SPENT_WARNING}") from None
     return Report(_fields(result) | fields, [*_lines(result, settings.qber), written])
 
 

@@ -41,8 +41,6 @@ def extract(
     with status("Reading and hashing"):
         bits, seed = read_bits(source, reading.options()), None
         if seed_file:
-            if seed_file.exists() and source.exists() and seed_file.samefile(source):
-                raise leftover.InputError("`seed_file` is the input; the seed must be independent")
             try:
                 seed = read_bits(seed_file, ReadOptions(format=seed_format, assume_packed=True))
             except leftover.InputError as error:

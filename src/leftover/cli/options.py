@@ -75,7 +75,7 @@ RandomFile = Annotated[
     typer.Option(
         metavar="FILE",
         help="Fresh, secret random bytes for Alice's sample and seeds (2 a round), "
-        "instead of the operating system's. Never use them twice.",
+        "instead of the operating system's. FILE.used records which are spent.",
     ),
 ]
 

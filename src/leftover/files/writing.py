@@ -28,7 +28,7 @@ def key_file(key: Bits, key_format: str) -> tuple[bytes, int]:
     if not whole:
         raise Abort(
             "writing",
-            f"the key has only {len(key)} bits, not one whole byte; `key_format` bits keeps them",
+            f"the key has only {len(key)} bits, and only `key_format` bits holds under a byte",
         )
     data = np.packbits(key[:whole]).tobytes()
     return (f"{data.hex()}\n".encode() if key_format == "hex" else data), whole
@@ -51,13 +51,15 @@ def npz_file(arrays: Mapping[str, Any]) -> memoryview:
 def require_writable(paths: Iterable[Path]) -> None:
     """Fail now, before a block is spent, if `write_new` would fail later."""
     for path in paths:
-        if os.path.lexists(path):
+        resolved = Path(os.path.realpath(path.parent), path.name)
+        if os.path.lexists(resolved):
             raise InputError(
                 f"{path} already exists, and is never overwritten; choose another `out`"
             )
-        folder = next(parent for parent in path.absolute().parents if os.path.lexists(parent))
+        folder = next(parent for parent in resolved.parents if os.path.lexists(parent))
         try:
-            tempfile.TemporaryFile(dir=folder).close()
+            with tempfile.TemporaryDirectory(prefix=".leftover-", dir=folder) as trial:
+                Path(trial, resolved.relative_to(folder)).mkdir(parents=True)
         except OSError as error:
             raise InputError(
                 f"cannot write {path}: {error.strerror}; choose another `out`"

@@ -63,7 +63,8 @@ def best_margins(
             return sampling.log_sampling_failure(n[i], k[i], a[i], tolerated[i] + j)
         return sampling.log_serfling(n[i], k[i], j)
 
-    budget = security.eps_tot - protocols.candidates * (2.0**-tag_bits if tag_bits else 0.0)
+    eps_tot = security.eps_tot * (1 - 1e-15)
+    budget = eps_tot - protocols.candidates * (2.0**-tag_bits if tag_bits else 0.0)
     last = np.where(budget > 0, sampling.max_nu_steps(n, k, a), 0)
     last = np.minimum(last, nu_steps) if nu_steps else last
     limit = lemma.log_eps_pe_limit(np.maximum(budget, 1e-140)) - finite_key.TAIL_MARGIN
@@ -75,7 +76,7 @@ def best_margins(
     live = np.flatnonzero(j <= last)
     while live.size:
         log_pe = log_eps_pe(j[live], live)
-        left = security.eps_tot * (1 - 1e-15) - lemma.sampling_cost(log_pe + finite_key.TAIL_MARGIN)
+        left = eps_tot - lemma.sampling_cost(log_pe + finite_key.TAIL_MARGIN)
         candidates = protocols.candidates[live]
         tag = (
             np.full_like(live, tag_bits) if tag_bits else finite_key.best_tag_bits(left, candidates)

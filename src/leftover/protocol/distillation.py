@@ -50,12 +50,12 @@ class Distillation:
 def make_party(
     role: str, record: Record, settings: Settings, randomness: Randomness = os.urandom
 ) -> Party:
-    return _PARTIES[role, bool(settings.adaptive)](record, settings, randomness)
+    return _PARTIES[role, settings.adaptive](record, settings, randomness)
 
 
 def converse(alice: Party, bob: Party, watch: Callable[[Message], None] | None = None) -> int:
     """Pass messages until both parties are done, and count the round trips."""
-    flight, listener, flights = alice.start() + bob.start(), alice, 0
+    flight, listener, flights = both(alice.start, bob.start)[1], alice, 0
     while flight:
         replies = []
         for message in flight:

@@ -13,7 +13,7 @@ from leftover.bounds.lemmas import hashing_key_bits
 from leftover.certificates import issue
 from leftover.errors import Abort, InputError
 from leftover.hashing import toeplitz
-from leftover.protocol.randomness import random_bits
+from leftover.protocol.randomness import random_bits, require_fresh
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,12 +61,7 @@ def extract(
             "`min_entropy` counts the whole input, not one bit of it",
         )
     seed_bits = len(bits) + key_bits - 1
-    seed = random_bits(os.urandom, seed_bits) if seed is None else as_bits(seed, "the seed")
-    if len(seed) < seed_bits:
-        raise InputError(
-            f"the seed has {len(seed):,} bits, but {len(bits):,} input bits and {key_bits:,} key "
-            f"bits need {seed_bits:,}; a seed is never stretched"
-        )
+    seed = random_bits(os.urandom, seed_bits) if seed is None else _usable(seed, seed_bits, bits)
     certificate = issue(
         "extract",
         rounds=len(bits),
@@ -76,5 +71,15 @@ def extract(
         seed_bits=seed_bits,
         eps_sec=eps_sec,
     )
-    seed = seed[:seed_bits]
     return Extraction(key_bits, toeplitz(bits, seed, key_bits), seed, certificate)
+
+
+def _usable(seed: ArrayLike, needed: int, bits: Bits) -> Bits:
+    seed = as_bits(seed, "the seed")
+    if len(seed) < needed:
+        raise InputError(
+            f"the seed has {len(seed):,} bits, but this input and key need {needed:,}; "
+            "a seed is never stretched"
+        )
+    require_fresh(seed[:needed], bits, "seed")
+    return seed[:needed]

@@ -15,7 +15,7 @@ from leftover.errors import Abort, InputError
 from leftover.hashing import toeplitz
 from leftover.health import check_bits
 from leftover.protocol.messages import NO_BITS, AliceLabels, BobLabels, Labels, Message, States
-from leftover.protocol.randomness import Randomness
+from leftover.protocol.randomness import Randomness, vetted
 from leftover.protocol.settings import Settings
 from leftover.protocol.sifting import Sifting, sift
 
@@ -60,8 +60,9 @@ class Party(ABC):
         self.settings = settings
         self.log: list[Message] = []
         self._record = record
-        self._randomness = randomness
-        self._closed = False
+        self._randomness = vetted(randomness, record.bits)
+        # Open only between a successful step and the next, so that no failure can be resumed.
+        self._closed = True
 
     @property
     def done(self) -> bool:
@@ -69,11 +70,17 @@ class Party(ABC):
 
     @property
     def disclosed(self) -> bool:
-        """Whether the run has got past sifting, which spends the block."""
-        return any(not isinstance(message, Labels) for message in self.log)
+        """Whether the block is spent. Alice's labels travel with her first disclosure."""
+        return any(isinstance(message, AliceLabels) for message in self.log)
 
     def start(self) -> list[Message]:
         """Bob opens, which shows that he has finished measuring."""
+        if self.log:
+            raise RuntimeError("a party starts only once")
+        bits, detected = self._record.bits, self._record.detected
+        # Before sifting too, which would hide a pattern that repeats in the record.
+        check_bits(bits if detected is None else np.compress(detected, bits), self.role)
+        self._closed = False
         return self._sent([self._labels()] if self.role == "bob" else [])
 
     def receive(self, message: Message) -> list[Message]:
@@ -141,12 +148,10 @@ class Party(ABC):
         if sifting.rounds < 2:
             raise Abort("sifting", f"{sifting.rounds} rounds are left, far too few for a key")
 
-        bits, detected = self._record.bits, self._record.detected
+        bits = self._record.bits
         if sifting.kept is not None:
-            # Sifting at random would hide a pattern that repeats in the record.
-            check_bits(bits if detected is None else np.compress(detected, bits), self.role)
             bits = np.compress(sifting.kept, bits)
-        check_bits(bits, self.role)
+            check_bits(bits, self.role)
         if self.role == "bob" and settings.anticorrelated:
             bits = bits ^ np.uint8(1)
         elif self.role == "bob" and settings.anticorrelated_basis:

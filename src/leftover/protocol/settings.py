@@ -38,6 +38,10 @@ class Settings:
             for name in names:
                 if getattr(self, name) is not None or name.startswith("eps"):
                     checked[name] = check(name, getattr(self, name))
+        for name in ("adaptive", "uniform_bases", "anticorrelated"):
+            if (flag := getattr(self, name)) not in (True, False):
+                raise InputError(f"`{name}` must be True or False, not {flag!r}")
+            checked[name] = bool(flag)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 
