@@ -79,7 +79,7 @@ class Party(ABC):
             raise RuntimeError("a party starts only once")
         bits, detected = self._record.bits, self._record.detected
         # Before sifting too, which would hide a pattern that repeats in the record.
-        check_bits(bits if detected is None else np.compress(detected, bits), self.role)
+        check_bits(bits if detected is None else np.compress(detected.view(bool), bits), self.role)
         self._closed = False
         return self._sent([self._labels()] if self.role == "bob" else [])
 
@@ -150,7 +150,7 @@ class Party(ABC):
 
         bits = self._record.bits
         if sifting.kept is not None:
-            bits = np.compress(sifting.kept, bits)
+            bits = np.compress(sifting.kept.view(bool), bits)
             check_bits(bits, self.role)
         if self.role == "bob" and settings.anticorrelated:
             bits = bits ^ np.uint8(1)
