@@ -12,10 +12,12 @@ from leftover.errors import Abort, CertificateError, InputError, LeftoverError, 
 if TYPE_CHECKING:
     from leftover.files.certificates import check
     from leftover.hashing import toeplitz, toeplitz_packed
+    from leftover.planning.min_block import min_block
     from leftover.planning.plans import plan
     from leftover.protocol.certify import certify
     from leftover.protocol.distillation import distil
     from leftover.protocol.extraction import extract
+    from leftover.studies.sweep import sweep
 
 # Loaded on first use, so that the command starts quickly.
 _HOMES = {
@@ -23,7 +25,9 @@ _HOMES = {
     "check": "files.certificates",
     "distil": "protocol.distillation",
     "extract": "protocol.extraction",
+    "min_block": "planning.min_block",
     "plan": "planning.plans",
+    "sweep": "studies.sweep",
     "toeplitz": "hashing",
     "toeplitz_packed": "hashing",
 }
@@ -39,7 +43,9 @@ __all__ = [
     "check",
     "distil",
     "extract",
+    "min_block",
     "plan",
+    "sweep",
     "toeplitz",
     "toeplitz_packed",
 ]

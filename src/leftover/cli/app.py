@@ -8,7 +8,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from leftover._version import __version__
-from leftover.cli import certifying, distilling, extracting, keys, linking, planning
+from leftover.cli import certifying, distilling, extracting, keys, linking, planning, studying
 from leftover.cli.command import command
 from leftover.cli.failures import failure_fields
 from leftover.errors import LeftoverError
@@ -24,6 +24,9 @@ app.command("certify")(command(certifying.certify))
 app.command("check")(command(certifying.check))
 app.command("extract")(command(extracting.extract))
 app.command("simulate")(command(distilling.simulate))
+app.command("min-block")(command(studying.min_block))
+app.command("sweep")(command(studying.sweep))
+app.command("reproduce")(command(studying.reproduce))
 app.add_typer(linking.app, name="link")
 app.add_typer(keys.app, name="keys")
 

@@ -11,6 +11,11 @@ from leftover.cli import summaries
 from leftover.cli.command import Report
 from leftover.cli.options import ModelFlags, Qber, Rounds
 
+REAT_NOTE = (
+    "REAT is our reconstruction of the paper's comparison, not the authors' code. "
+    "It is for planning only: no key is made or certified with it."
+)
+
 
 def plan(
     rounds: Rounds,
@@ -23,6 +28,7 @@ def plan(
     """Find the best protocol for a block, and its key length."""
     from leftover.planning.adaptive import AdaptivePlan
     from leftover.planning.fixed import FixedPlan
+    from leftover.planning.reat import ReatPlan
 
     keywords: dict[str, Any] = model.keywords() | {"analysis": analysis}
     best = leftover.plan(rounds, qber, **keywords)
@@ -50,8 +56,22 @@ def plan(
         lines.append(
             f"This is the mean over honest runs, which disclose about {best.charged_bits:,} bits."
         )
+    else:
+        keywords |= {"analysis": "fixed", "leak": best.leak}
+        fixed = leftover.plan(rounds, qber, **keywords)
+        fields["fixed_key_bits"] = fixed.key_bits
+        source = "the paper's model" if best.xi else "the real code"
+        lines += [
+            f"Test each round with probability {best.test_probability:.3g} and accept up to "
+            f"{best.max_errors:,} errors; the Renyi order is 1 + {best.alpha - 1:.3g}.",
+            f"The leak is {best.leak_bits:,} bits, by {source}. "
+            f"With the same kind of leak the fixed analysis gives {fixed.key_bits:,} key bits.",
+        ]
     if isinstance(best, AdaptivePlan):
         lines.append(summaries.ADAPTIVE_NOTE)
+    if isinstance(best, ReatPlan):
+        fields["note"] = REAT_NOTE
+        lines.append(REAT_NOTE)
     return Report(fields, lines)
 
 
@@ -65,9 +85,8 @@ def _advice(rounds: int, qber: float, keywords: dict[str, Any]) -> Iterator[str]
     sizes = [size for p in range(2, 13) for step in (1, 2, 5) if rounds < (size := step * 10**p)]
     if has_key(MAX_PLANNED_ROUNDS, qber):
         yield f"A block of {next(m for m in sizes if has_key(m, qber)):,} rounds would give a key"
-        yield (
-            "(min-block finds the smallest)." if keywords["analysis"] == "fixed" else "on average."
-        )
+        endings = {"fixed": "(min-block finds the smallest).", "adaptive": "on average."}
+        yield endings.get(keywords["analysis"], "by this analysis.")
     else:
         yield "No block of up to 1e12 rounds gives a key at this error rate."
     rates = (rate for rate in (0.09, 0.07, 0.05, 0.03, 0.02, 0.01, 0.005, 0.0) if rate < qber)

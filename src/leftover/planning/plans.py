@@ -9,8 +9,9 @@ from leftover.planning.adaptive import AdaptivePlan, plan_adaptive
 from leftover.planning.fixed import FixedPlan, plan_fixed
 from leftover.planning.leaks import Leak
 from leftover.planning.margins import Security
+from leftover.planning.reat import ReatPlan, plan_reat
 
-ANALYSES = ("fixed", "adaptive")
+ANALYSES = ("fixed", "adaptive", "reat")
 
 
 def checked_security(eps_tot: float, overlap: float, lhl: str, tails: str) -> Security:
@@ -34,15 +35,19 @@ def plan(
     lhl: str = "new",
     tails: str = "exact",
     analysis: str = "fixed",
-) -> FixedPlan | AdaptivePlan:
+) -> FixedPlan | AdaptivePlan | ReatPlan:
     """The best protocol for `rounds` sifted rounds at the expected error rate `qber`.
 
     `leak` is "code" (what `distil` really sends) or "model" (the paper's fit, which `xi` implies).
+    `analysis` is "fixed", "adaptive" or "reat". The last is the paper's comparison: it makes no
+    key, so its `leak` is the model unless one is named.
     A block that is too small or too noisy gives a plan whose `key_bits` is 0.
     """
     rounds = _validate.count("rounds", rounds, 2)
     qber = _validate.error_rate("qber", qber)
     security = checked_security(eps_tot, overlap, lhl, tails)
+    if analysis == "reat" and leak is None:
+        leak = "model"
     expected_leak = Leak.from_options(qber, _validate.epsilon("eps_com", eps_com), leak, xi)
     if _validate.choice("analysis", analysis, ANALYSES) == "adaptive":
         if (expected_leak.name, lhl, tails) != ("code", "new", "exact"):
@@ -51,4 +56,10 @@ def plan(
                 "so leave `leak`, `xi`, `lhl` and `tails` as they are"
             )
         return plan_adaptive(rounds, qber, security.eps_tot, security.overlap)
+    if analysis == "reat":
+        if (lhl, tails) != ("new", "exact"):
+            raise InputError(
+                "REAT has its own hashing bound and tails, so leave `lhl` and `tails` as they are"
+            )
+        return plan_reat(rounds, expected_leak, security.eps_tot, security.overlap)
     return plan_fixed(rounds, expected_leak, security)

@@ -1,0 +1,155 @@
+"""`sweep`: a plan for every combination of block sizes, error rates, targets and analyses."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import asdict, dataclass
+from functools import partial
+from itertools import islice, product
+from typing import Any, TypeVar
+
+from leftover import _validate
+from leftover.bounds.finite_key import LEMMAS
+from leftover.errors import InputError
+from leftover.planning.leaks import Leak
+from leftover.planning.plans import ANALYSES, plan
+from leftover.studies.parallel import Progress, run_all
+
+T = TypeVar("T")
+
+MAX_POINTS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Series:
+    """One way to analyse a block. REAT has neither a choice of lemma nor of tails."""
+
+    analysis: str = "fixed"
+    lhl: str | None = "new"
+    tails: str | None = "exact"
+    leak: str = "model"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    """One plan. A field that its analysis does not have is None."""
+
+    analysis: str
+    lhl: str | None
+    tails: str | None
+    leak: str
+    rounds: int
+    qber: float
+    eps_tot: float
+    key_bits: int
+    rate: float
+    test_rounds: int | None
+    max_errors: int | None
+    nu_steps: int | None
+    leak_bits: int | None
+    tag_bits: int | None
+    candidates: int | None
+    eps_com: float | None
+    overlap: float
+    xi1: float | None
+    xi2: float | None
+
+
+def sweep(
+    rounds: int | Iterable[int],
+    qber: float | Iterable[float],
+    *,
+    eps_tot: float | Iterable[float] = 1e-10,
+    analysis: str | Iterable[str] = "fixed",
+    lhl: str | Iterable[str] = "new",
+    tails: str | Iterable[str] = "exact",
+    leak: str | Iterable[str] | None = None,
+    xi: Sequence[float] | None = None,
+    eps_com: float = 0.01,
+    overlap: float = 0.5,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> list[Point]:
+    """`plan` for every combination. Each argument up to `leak` takes one value or several.
+
+    An analysis skips the choices that it does not have: the adaptive one always uses the real
+    codes, and only the fixed one has a choice of `lhl` and `tails`.
+
+    The plans run on `executor`, which is left open, or else in `workers` processes (default: one
+    for each core). A script needs no `__main__` guard for those. `progress(done, total)` is called
+    as results arrive.
+    """
+    axes: tuple[Sequence[Any], ...] = (
+        _values("eps_tot", eps_tot, _validate.epsilon),
+        _values("qber", qber, _validate.error_rate),
+        _values("rounds", rounds, partial(_validate.count, low=2)),
+    )
+    eps_com, overlap = _validate.epsilon("eps_com", eps_com), _validate.overlap(overlap)
+    if workers is not None:
+        workers = _validate.count("workers", workers, 1, 4096)
+    all_series = _all_series(analysis, lhl, tails, leak, xi is not None)
+    if xi is not None:
+        uses_model = any(series.leak == "model" for series in all_series)
+        xi = Leak.from_options(0, eps_com, "model" if uses_model else "code", xi).xi
+    if (count := len(all_series) * math.prod(map(len, axes))) > MAX_POINTS:
+        raise InputError(f"a sweep has at most {MAX_POINTS:,} points, not {count:,}; split it")
+    jobs = [
+        partial(plan_point, series, m, q, eps, xi=xi, eps_com=eps_com, overlap=overlap)
+        for series in all_series
+        for eps, q, m in product(*axes)
+    ]
+    return run_all(jobs, executor, progress, workers)
+
+
+def plan_point(
+    series: Series,
+    rounds: int,
+    qber: float,
+    eps_tot: float = 1e-10,
+    *,
+    xi: Sequence[float] | None = None,
+    **options: Any,
+) -> Point:
+    options |= {name: value for name, value in asdict(series).items() if value}
+    options["xi"] = xi if series.leak == "model" else None
+    fields = asdict(plan(rounds, qber, eps_tot=eps_tot, **options)) | asdict(series)
+    fields["xi1"], fields["xi2"] = fields.get("xi") or (None, None)
+    fields["rate"] = fields["key_bits"] / rounds
+    values: dict[str, Any] = {name: fields.get(name) for name in Point.__dataclass_fields__}
+    return Point(**values)
+
+
+def _all_series(
+    analysis: object, lhl: object, tails: object, leak: object, has_xi: bool
+) -> list[Series]:
+    def choices(name: str, given: object, allowed: Sequence[str]) -> list[str]:
+        return _values(name, given, partial(_validate.choice, allowed=allowed))
+
+    analyses = choices("analysis", analysis, ANALYSES)
+    bounds = list(
+        product(choices("lhl", lhl, list(LEMMAS)), choices("tails", tails, ("exact", "analytic")))
+    )
+    if leak is None:
+        # Analyses that stand side by side pay the same kind of leak, where they can.
+        leak = "model" if has_xi or "reat" in analyses else "code"
+    leaks = choices("leak", leak, ("code", "model"))
+    if "fixed" not in analyses and bounds != [("new", "exact")]:
+        raise InputError("`lhl` and `tails` belong to the fixed analysis; add it to `analysis`")
+    if analyses == ["adaptive"] and leaks != ["code"]:
+        raise InputError("the adaptive analysis has only the real codes; drop `leak` and `xi`")
+    offered = {
+        "fixed": [Series("fixed", *bound, leak=kind) for kind in leaks for bound in bounds],
+        "adaptive": [Series("adaptive", leak="code")],
+        "reat": [Series("reat", None, None, kind) for kind in leaks],
+    }
+    return [series for name in analyses for series in offered[name]]
+
+
+def _values(name: str, given: object, check: Callable[[str, object], T]) -> list[T]:
+    """The distinct values, checked, in the order given."""
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    values = list(islice(given, MAX_POINTS + 1)) if several else [given]  # type: ignore[call-overload]
+    if not 1 <= len(values) <= MAX_POINTS:
+        raise InputError(f"`{name}` needs from 1 to {MAX_POINTS:,} values")
+    return list(dict.fromkeys(check(name, value) for value in values))
