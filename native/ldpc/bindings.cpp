@@ -79,6 +79,8 @@ void bind_ldpc(nb::module_ m) {
             return std::pair(progress.unsatisfied, progress.confidence);
           },
           WithoutGil())
+      .def("beliefs",
+           [](const Decoder& decoder) { return computed_array([&] { return decoder.beliefs(); }); })
       .def("errors",
            [](const Decoder& decoder) { return computed_array([&] { return decoder.errors(); }); });
 }

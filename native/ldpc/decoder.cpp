@@ -92,4 +92,14 @@ std::vector<uint32_t> Decoder::errors() const {
   return words;
 }
 
+std::vector<int16_t> Decoder::beliefs() const {
+  std::vector<int16_t> llrs(work_.beliefs.size() * kLanes);
+  for (size_t column = 0; column < work_.beliefs.size(); ++column) {
+    const int16_t* lanes = work_.beliefs[column].lane;
+    std::rotate_copy(lanes, lanes + lane_of(column * kLanes), lanes + kLanes,
+                     llrs.begin() + column * kLanes);
+  }
+  return llrs;
+}
+
 }  // namespace leftover::ldpc

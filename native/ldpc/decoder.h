@@ -19,6 +19,9 @@ class Decoder {
   // The present best guess, one word for each column.
   std::vector<uint32_t> errors() const;
 
+  // Each bit's LLR, negative where it is thought to be an error.
+  std::vector<int16_t> beliefs() const;
+
  private:
   void add_layer(std::span<const Edge> edges, uint32_t parities, uint32_t known_lanes);
   void add_layers(const Graph& graph, std::span<const uint8_t> syndrome);

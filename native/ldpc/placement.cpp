@@ -1,23 +1,12 @@
 #include "ldpc/placement.h"
 
 #include <algorithm>
-#include <bit>
+#include <array>
 #include <cstdlib>
 #include <stdexcept>
 
 namespace leftover::ldpc {
 namespace {
-
-// Columns up to this degree form the light codewords and trapping sets behind error floors.
-constexpr uint32_t kLightDegree = 4;
-// Light columns also avoid cycles that close through this many links of the degree-2 chain.
-constexpr int kChainReach = 2;
-// A column avoids closing a cycle of its own through this many links.
-constexpr int kOwnChainReach = 12;
-// Heavier columns avoid 4-cycles until this many pairs of edges are placed. In larger graphs such
-// cycles are too sparse to matter.
-constexpr uint64_t kPairBudget = 100'000;
-constexpr uint32_t kTableBits = 20;
 
 struct Socket {
   uint32_t row, shift;
@@ -53,86 +42,60 @@ class RowDealer {
   size_t next_ = 0;
 };
 
-// A cost for each of the 32 shifts, bit-sliced: bit s of plane p is bit p of shift s's cost.
-class Costs {
- public:
-  void add(uint32_t shifts, int log_cost) {
-    for (int plane = log_cost; plane < kPlanes; ++plane) {
-      const uint32_t carry = planes_[plane] & shifts;
-      planes_[plane] ^= shifts;
-      shifts = carry;
-    }
-  }
-
-  uint32_t cheapest(Random& random) const {
-    uint32_t shifts = ~0u;
-    for (int plane = kPlanes - 1; plane >= 0; --plane)
-      if (shifts & ~planes_[plane]) shifts &= ~planes_[plane];
-    for (uint32_t skip = random.below(std::popcount(shifts)); skip; --skip) shifts &= shifts - 1;
-    return std::countr_zero(shifts);
-  }
-
- private:
-  static constexpr int kPlanes = 12;
-  uint32_t planes_[kPlanes] = {};
-};
-
-// Two columns form 4-cycles where they join the same two rows with the same difference of shifts.
+// Chooses the shifts of degree-3 columns, which with the chain of degree-2 columns form the light
+// codewords and trapping sets behind error floors. Two columns close a cycle where they join nearby
+// rows with the same difference of shifts, and the fewer links of the chain it takes, the worse.
 class ShiftChooser {
  public:
-  ShiftChooser(uint32_t rows, Random& random)
-      : rows_(rows),
-        hashed_(rows > 1u << kTableBits / 2),
-        random_(random),
-        differences_(hashed_ ? 1u << kTableBits : rows * rows) {}
+  // The search along the chain reaches further where it meets fewer columns.
+  ShiftChooser(uint32_t rows, uint32_t columns, Random& random)
+      : reach_(std::clamp<int>(24 * rows / (columns + 1), 2, 24)), random_(random), joins_(rows) {
+    for (std::vector<Socket>& joins : joins_) joins.reserve(6 * columns / rows + 2);
+  }
 
   void choose(std::span<Socket> column) {
-    const bool light = column.size() <= kLightDegree;
-    if (!light && (hashed_ || pairs_ > kPairBudget)) {
-      for (Socket& socket : column) socket.shift = random_.below(kLanes);
-      return;
-    }
     for (size_t i = 0; i < column.size(); ++i) {
-      Costs costs;
-      for (Socket placed : column.first(i))
-        add_costs(costs, placed, column[i].row, light ? kChainReach : 0);
-      column[i].shift = costs.cheapest(random_);
+      Costs costs{};
+      for (Socket placed : column.first(i)) add_costs(costs, placed, column[i].row);
+      column[i].shift = cheapest(costs);
     }
-    record(column);
+    for (Socket from : column)
+      for (Socket to : column)
+        if (from.row != to.row) joins_[from.row].push_back({to.row, to.shift - from.shift});
   }
 
  private:
-  uint32_t& differences(uint32_t from, uint32_t to) {
-    if (!hashed_) return differences_[from * rows_ + to];
-    return differences_[((from * 0x9e3779b1u >> (32 - kTableBits)) + to) % (1u << kTableBits)];
-  }
+  using Costs = std::array<uint32_t, kLanes>;
 
-  void add_costs(Costs& costs, Socket placed, uint32_t row, int reach) {
-    const int gap = std::abs(static_cast<int>(placed.row) - static_cast<int>(row));
-    if (gap <= kOwnChainReach) costs.add(1u << placed.shift, 2 * kChainReach);
-    for (int i = -reach; i <= reach; ++i) {
-      for (int j = std::abs(i) - reach; j <= reach - std::abs(i); ++j) {
-        const uint32_t from = placed.row + i, to = row + j;
-        if (from >= rows_ || to >= rows_) continue;
-        if (const uint32_t used = differences(from, to))
-          costs.add(std::rotl(used, placed.shift), 2 * (kChainReach - std::abs(i) - std::abs(j)));
+  uint32_t cost(int links) const { return 1u << (16 * (reach_ - links) / reach_); }
+
+  void add_costs(Costs& costs, Socket placed, int row) const {
+    const int start = placed.row, last_row = static_cast<int>(joins_.size()) - 1;
+    // With equal shifts, the chain closes a cycle through this column alone.
+    if (std::abs(start - row) <= 2 * reach_ + 8) costs[placed.shift] += cost(0);
+    for (int near = std::max(start - reach_, 0); near <= std::min(start + reach_, last_row); ++near) {
+      const uint32_t spare = reach_ - std::abs(near - start), first = row - spare;
+      for (Socket join : joins_[near]) {
+        if (join.row - first > 2 * spare) [[likely]]
+          continue;
+        const int links = std::abs(near - start) + std::abs(static_cast<int>(join.row) - row);
+        costs[(placed.shift + join.shift) % kLanes] += cost(links);
       }
     }
   }
 
-  void record(std::span<const Socket> column) {
-    for (Socket from : column)
-      for (Socket to : column)
-        if (from.row != to.row)
-          differences(from.row, to.row) |= 1u << (to.shift - from.shift) % kLanes;
-    pairs_ += column.size() * (column.size() - 1) / 2;
+  uint32_t cheapest(const Costs& costs) {
+    uint32_t least = costs[0];
+    for (uint32_t cost : costs) least = std::min(least, cost);
+    uint32_t shift = random_.below(kLanes);
+    const uint32_t odd_step = 2 * random_.below(kLanes / 2) + 1;
+    while (costs[shift] != least) shift = (shift + odd_step) % kLanes;
+    return shift;
   }
 
-  uint32_t rows_;
-  bool hashed_;  // a collision only makes a harmless shift look costly
+  int reach_;
   Random& random_;
-  std::vector<uint32_t> differences_;  // for each two rows, a mask of the differences in use
-  uint64_t pairs_ = 0;
+  std::vector<std::vector<Socket>> joins_;  // from each row: another, and the difference of shifts
 };
 
 }  // namespace
@@ -140,7 +103,12 @@ class ShiftChooser {
 std::vector<std::vector<Edge>> place_edges(uint32_t rows, uint32_t columns,
                                            const std::vector<uint32_t>& degree_counts,
                                            Random& random) {
+  size_t edge_count = 0;
+  for (size_t degree = 0; degree < degree_counts.size(); ++degree)
+    edge_count += degree * degree_counts[degree];
   std::vector<std::vector<Edge>> edges(rows);
+  for (std::vector<Edge>& row : edges) row.reserve(edge_count / rows + 3);
+
   // Degree-2 columns link neighbouring rows, so they form no cycle. The gaps are evenly spread.
   const uint32_t links = degree_counts.size() > 2 ? degree_counts[2] : 0;
   if (links >= rows) throw std::invalid_argument("too many columns of degree 2");
@@ -150,12 +118,17 @@ std::vector<std::vector<Edge>> place_edges(uint32_t rows, uint32_t columns,
     edges[row + 1].push_back({link, 0});
   }
   RowDealer dealer(rows, random);
-  ShiftChooser chooser(rows, random);
+  ShiftChooser chooser(rows, degree_counts.size() > 3 ? degree_counts[3] : 0, random);
   for (uint32_t degree = 3; degree < degree_counts.size(); ++degree) {
     std::vector<Socket> column(degree);
     for (uint32_t i = 0; i < degree_counts[degree]; ++i) {
       dealer.deal(column);
-      chooser.choose(column);
+      if (degree == 3) {
+        chooser.choose(column);
+      } else {
+        // Keeping heavier columns out of 4-cycles makes no measurable difference.
+        for (Socket& socket : column) socket.shift = random.below(kLanes);
+      }
       --columns;
       for (Socket socket : column) edges[socket.row].push_back({columns, socket.shift});
     }

@@ -30,7 +30,8 @@ inline Unsigned select_equal(Unsigned a, Unsigned b, Unsigned equal, Unsigned un
 }
 inline Unsigned smaller(Unsigned a, Unsigned b) { return b ^ ((a ^ b) & Unsigned(a < b)); }
 inline Unsigned larger(Unsigned a, Unsigned b) { return a ^ b ^ smaller(a, b); }
-inline Unsigned magnitude(Signed a) { return Unsigned((a ^ (a >> 15)) - (a >> 15)); }
+inline Signed with_sign(Signed a, Signed sign) { return (a ^ (sign >> 15)) - (sign >> 15); }
+inline Unsigned magnitude(Signed a) { return Unsigned(with_sign(a, a)); }
 inline Unsigned add_saturating(Unsigned a, Unsigned b) { return (a + b) | Unsigned(a + b < a); }
 inline Unsigned high_product(Unsigned a, Unsigned b) {
   Unsigned product = {};
@@ -87,6 +88,9 @@ TARGET inline Unsigned smaller(Unsigned a, Unsigned b) {
 }
 TARGET inline Unsigned larger(Unsigned a, Unsigned b) {
   return Unsigned(_mm256_max_epu16(Raw(a), Raw(b)));
+}
+TARGET inline Signed with_sign(Signed a, Signed sign) {
+  return Signed(_mm256_sign_epi16(Raw(a), Raw(sign | 1)));
 }
 TARGET inline Unsigned magnitude(Signed a) { return Unsigned(_mm256_abs_epi16(Raw(a))); }
 TARGET inline Unsigned add_saturating(Unsigned a, Unsigned b) {
@@ -154,6 +158,9 @@ TARGET inline Unsigned smaller(Unsigned a, Unsigned b) {
 }
 TARGET inline Unsigned larger(Unsigned a, Unsigned b) {
   return Unsigned(_mm512_max_epu16(Raw(a), Raw(b)));
+}
+TARGET inline Signed with_sign(Signed a, Signed sign) {
+  return Signed(_mm512_mask_sub_epi16(Raw(a), _mm512_movepi16_mask(Raw(sign)), Raw{}, Raw(a)));
 }
 TARGET inline Unsigned magnitude(Signed a) { return Unsigned(_mm512_abs_epi16(Raw(a))); }
 TARGET inline Unsigned add_saturating(Unsigned a, Unsigned b) {

@@ -36,10 +36,8 @@ TARGET inline void update_checks(Workspace& work, const CheckRule& rule, size_t 
   Unsigned total = Unsigned(muted), most = {};
   for (size_t i = 0; i < degree; ++i) {
     const Edge edge = edges[i];
-    if (first == 0) {
-      __builtin_prefetch(beliefs + edges[i + kLookAhead].column);
-      __builtin_prefetch(messages + i + kLookAhead);
-    }
+    __builtin_prefetch(beliefs + edges[i + kLookAhead].column);
+    __builtin_prefetch(messages + i + kLookAhead);
     const Signed belief = load_rotated(beliefs[edge.column], doubled + 2 * i, edge.shift, first);
     const Signed input = belief - load_bytes(messages[i].lane + first);
     const Unsigned doubt = doubts(smaller(magnitude(input) >> 1, Unsigned{} + (kDoubtLevels - 1)));
@@ -60,9 +58,9 @@ TARGET inline void update_checks(Workspace& work, const CheckRule& rule, size_t 
   for (size_t i = 0; i < degree; ++i) {
     const Signed input = load(inputs[2 * i].lane);
     const Unsigned doubt = Unsigned(load(inputs[2 * i + 1].lane));
-    const Unsigned reply = select_equal(doubt, most, strongest, weakest + high_product(doubt, slope));
-    const Signed negative = (input ^ input_signs) >> 15;
-    const Signed message = (Signed(reply >> kFractionBits) ^ negative) - negative;
+    const Unsigned chord = weakest + high_product(doubt, slope);
+    const Unsigned reply = select_equal(doubt, most, strongest, chord);
+    const Signed message = with_sign(Signed(reply >> kFractionBits), input ^ input_signs);
     store_bytes(messages[i].lane + first, message);
     store(beliefs[edges[i].column].lane + first, input + message);
   }

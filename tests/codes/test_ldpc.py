@@ -42,7 +42,7 @@ def test_every_simd_level_builds_and_decodes_the_pinned_code(simd_level):
     code = LdpcCode(20_001, 3_999)
     bits = np.unpackbits(np.frombuffer(hashlib.shake_128(b"").digest(2501), np.uint8))[:20_001]
     digest = hashlib.sha256(code.syndrome(bits, code.max_bits)).hexdigest()
-    assert digest[:16] == "2c6c5f24b2c64eb7"
+    assert digest[:16] == "d1adb8c9d6ba3717"
     assert corrects(code, *noisy_pair(20_001, 480))
 
 
@@ -96,7 +96,7 @@ def test_estimate_qber(errors, share):
     code = LdpcCode(200_000, 30_000)
     alice, bob = noisy_pair(200_000, errors)
     estimate = code.estimate_qber(bob, code.syndrome(alice, int(share * 30_000)))
-    assert estimate == pytest.approx(errors / 200_000, rel=0.08)
+    assert abs(200_000 * estimate - errors) <= 3 * 2.2 * errors**0.5
 
 
 def test_estimate_of_unrelated_strings_is_far_above_the_code():

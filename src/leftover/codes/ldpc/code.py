@@ -45,10 +45,8 @@ class LdpcCode:
         self._rows = base_bits // (LANES * self._frames)
         self._publishes = base_bits == length
         self.min_bits = base_bits
-        self.max_bits = min(length, 2 * LANES * self._rows * self._frames)
-        if self._publishes:
-            self.max_bits = length
-        else:
+        self.max_bits = max(base_bits, min(length, 2 * LANES * self._rows * self._frames))
+        if not self._publishes:
             self._interleaver = Interleaver(length, self._frames)
             self._graph = build_graph(self._interleaver.frame_length(0), self._rows)
 
@@ -99,8 +97,9 @@ class LdpcCode:
     def estimate_qber(self, bits: Bits, syndrome: Bits) -> float:
         """The error rate that would leave as many checks unsatisfied as `bits` does.
 
-        Well above the rate that the code corrects, half of the checks fail whatever the rate.
-        The answer is then the least rate that this cannot be told from.
+        Errors in heavy columns count for more, so its relative deviation is 2 / sqrt(errors) or
+        more. From about twice the rate that the code corrects, half of the checks fail whatever
+        the rate, and the answer is only a lower bound.
         """
         bits, syndrome = self._checked(bits), self._checked_syndrome(syndrome)
         if self._publishes:

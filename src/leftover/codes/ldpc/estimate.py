@@ -20,7 +20,7 @@ def qber_from_checks(mismatches: Sequence[Bits], whole_checks: int, degree: floa
         half_bias = _bias(halves)
         half_weight = len(halves) / (4 * half_bias**2)
         bias = (weight * bias + half_weight * half_bias**2) / (weight + half_weight)
-    return (1 - bias ** (1 / degree)) / 2
+    return float(1 - bias ** (1 / degree)) / 2
 
 
 def _bias(checks: Bits) -> float:

@@ -12,9 +12,8 @@ from leftover.codes.ldpc.sizing import median_errors
 
 Words = NDArray[np.uint32]
 
-MAX_ITERATIONS = 200
-# Decoding has stalled when this many iterations fail to raise its confidence by this factor.
-PATIENCE = 15
+MAX_ITERATIONS = 300
+# An iteration makes progress if it raises the decoder's confidence by this factor.
 PROGRESS = 1.005
 
 
@@ -27,6 +26,7 @@ def find_errors(
 ) -> Words | None:
     """A sparse pattern of `length` bits that has this syndrome, or None."""
     decoder = Decoder(graph, length, syndrome, _prior(length, len(syndrome)))
+    patience = _patience(len(syndrome))
     best_confidence = last_progress = 0
     for iteration in range(iterations):
         unsatisfied, confidence = decoder.iterate()
@@ -36,9 +36,14 @@ def find_errors(
                 return errors
         if confidence > best_confidence * PROGRESS:
             best_confidence, last_progress = confidence, iteration
-        if iteration - last_progress >= PATIENCE or (cancelled and cancelled.is_set()):
+        if iteration - last_progress >= patience or (cancelled and cancelled.is_set()):
             break
     return None
+
+
+def _patience(syndrome_length: int) -> int:
+    """Iterations without progress before giving up. Short frames wander, and often recover."""
+    return max(10, min(2500 // math.isqrt(syndrome_length), 60))
 
 
 def _prior(length: int, syndrome_length: int) -> int:

@@ -1,7 +1,7 @@
 """How long a syndrome must be, by a scaling law fitted to simulated frames.
 
 A frame whose errors have H bits of entropy decodes once its syndrome reaches a length that is
-close to normal, with mean (1 + slope) H + backoff sqrt(H) and deviation spread sqrt(H). The three
+close to normal, with mean (1 + slope) H + backoff sqrt(H) and deviation spread sqrt(H + 300). The
 coefficients depend on the error rate, and come from calibration.json.
 """
 
@@ -15,6 +15,8 @@ from leftover.codes.ldpc.tables import load_table
 from leftover.errors import InputError
 
 Floats = NDArray[np.float64]
+Law = dict[str, list[float]]
+COEFFICIENTS = ("slope", "backoff", "spread")
 
 # A block of twice this length or more is cut into frames of at least this length.
 FRAME_LENGTH = 2_000_000
@@ -22,8 +24,17 @@ MAX_LENGTH = 200_000_000
 
 MIN_QBER = 0.0005
 MAX_QBER = 0.15
-MIN_BITS = 768
+MIN_BITS = 1024
 MIN_FAILURE = 1e-3
+
+# The law aims at this share of the failure probability. The rest covers its own error.
+AIM = 0.7
+# Relative, for long frames, whose deviation is hardly more than the error of the fit.
+MARGIN = 0.001
+# Simulations do not reach far into the tail, so it is taken to widen by this much a decade.
+TAIL_WIDENING = 0.08
+# Light codewords and trapping sets fail up to about FLOOR / bits^2 of the frames.
+FLOOR = 4000
 
 
 def frame_count(length: int) -> int:
@@ -47,9 +58,11 @@ def syndrome_bits(length: ArrayLike, qber: float, failure: float) -> NDArray[np.
         return lengths.copy()
     frames = np.maximum(lengths / FRAME_LENGTH, 1)
     frame_length = np.clip(lengths, 1, FRAME_LENGTH)
-    bits = _frame_bits(frame_length, max(qber, MIN_QBER), min(failure, 0.5) / frames)
-    shortest = MIN_BITS * np.sqrt(np.maximum(MIN_FAILURE * frames / failure, 1))
-    bits = np.maximum(bits, np.minimum(shortest, 1.5 * bits + MIN_BITS))
+    frame_failure = np.maximum(min(failure, 0.5) / frames, 1e-300)
+    bits = _waterfall_bits(frame_length, max(qber, MIN_QBER), frame_failure)
+    # More checks on the same bits lower the floor as their sixth power.
+    bits = np.maximum(bits, (FLOOR * bits**4) ** (1 / 6) / frame_failure ** (1 / 6))
+    bits = np.maximum(bits, MIN_BITS)
     return np.minimum(np.ceil(frames * bits), lengths).astype(np.int64)
 
 
@@ -79,15 +92,16 @@ def median_errors(length: int, bits: int) -> float:
     return length * float(np.interp(bits, critical_bits(length, qbers)[0], qbers))
 
 
-def critical_bits(length: ArrayLike, qber: ArrayLike) -> tuple[Floats, Floats]:
+def critical_bits(
+    length: ArrayLike, qber: ArrayLike, law: Law | None = None
+) -> tuple[Floats, Floats]:
     """Mean and deviation of the shortest syndrome that corrects exactly `length * qber` errors."""
-    table = load_table("calibration")
+    law = law or load_table("calibration")
     slope, backoff, spread = (
-        np.interp(np.log(qber), np.log(table["qber"]), table[name])
-        for name in ("slope", "backoff", "spread")
+        np.interp(np.log(qber), np.log(law["qber"]), law[name]) for name in COEFFICIENTS
     )
     bits = entropy(length, qber)
-    return (1 + slope) * bits + backoff * np.sqrt(bits), spread * np.sqrt(bits)
+    return (1 + slope) * bits + backoff * np.sqrt(bits), spread * np.sqrt(bits + 300)
 
 
 def _count_deviation(length: ArrayLike, qber: float) -> Floats:
@@ -96,15 +110,16 @@ def _count_deviation(length: ArrayLike, qber: float) -> Floats:
     return critical_bits(length, more)[0] - critical_bits(length, qber)[0]
 
 
-def _frame_bits(length: NDArray[np.int64], qber: float, failure: Floats) -> Floats:
+def _waterfall_bits(length: NDArray[np.int64], qber: float, failure: Floats) -> Floats:
     """The syndrome at the likeliest way to fail: some excess of errors, on an unlucky pattern."""
     from scipy.special import ndtri
 
-    z = -ndtri(np.maximum(failure, 1e-300))
+    decades = np.maximum(np.log10(MIN_FAILURE / failure), 0)
+    z = -ndtri(AIM * failure)
     from_count = _count_deviation(length, qber)
     angle = np.arctan2(critical_bits(length, qber)[1], from_count)
-    z_count, z_pattern = z * np.cos(angle), z * np.sin(angle)
+    z_count, z_pattern = z * np.cos(angle), z * np.sin(angle) * (1 + TAIL_WIDENING * decades)
     # The binomial quantile, with its skew (Cornish-Fisher).
     excess = z_count * np.sqrt(length * qber * (1 - qber)) + (z_count**2 + 2) / 6
     mean, deviation = critical_bits(length, qber + excess / length)
-    return mean + z_pattern * deviation
+    return (1 + MARGIN) * (mean + z_pattern * deviation)
