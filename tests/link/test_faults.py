@@ -152,6 +152,20 @@ def test_a_crash_around_each_write(pair, role, write, after):
     pair.assert_recovers()
 
 
+@pytest.mark.parametrize("step", [FIXED_ONLY[0], ADAPTIVE_ONLY[0]], ids="-".join)
+def test_a_block_is_spent_before_its_first_bit_leaves(pair, step):
+    spent = []
+    strike(pair, step, lambda relay, sender, data: spent.extend(pair.spent()) or data)
+    assert spent == [1, 0] and pair.spent() == [1, 1]
+
+
+def test_a_slot_is_gone_before_its_tag_leaves(pair):
+    for slot, step in enumerate(CLOSING[:2]):
+        pools = []
+        strike(pair, step, lambda _, sender, data, to=pools: to.append(pair.pool(sender)) or data)
+        assert min(pools[0]) == slot + 1
+
+
 def test_faults_in_a_row(pair):
     for first, second in itertools.product([OPENING[1], *CLOSING], repeat=2):
         for step in (first, second):

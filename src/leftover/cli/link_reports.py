@@ -90,6 +90,8 @@ def _block_lines(block: dict[str, Any]) -> Iterator[str]:
             f"Sifting dropped {block['undetected_rounds']:,} rounds with no detection and "
             f"{block['mismatched_rounds']:,} with mismatched bases."
         )
+    if (errors := block["test_errors"]) is not None:
+        yield f"The test found {errors:,} errors ({errors / block['test_rounds']:.2%})."
     yield from summaries.certificate_lines(block)
 
 

@@ -2,9 +2,10 @@
 
 import hmac
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from leftover._record import Record
 from leftover.errors import Abort, InputError, LeftoverError, LinkError
 from leftover.link.blocks import Block, Refused
 from leftover.link.channel import Channel
@@ -13,7 +14,7 @@ from leftover.link.mac import tag_length
 from leftover.link.pool import Slot
 from leftover.link.store import Mark, Store
 from leftover.protocol.distillation import make_party
-from leftover.protocol.messages import AliceLabels, Message, Sample
+from leftover.protocol.messages import NO_BITS, AliceLabels, BobLabels, Labels, Message, Sample
 from leftover.protocol.party import Outcome
 from leftover.protocol.randomness import Randomness
 from leftover.protocol.settings import Settings
@@ -35,6 +36,8 @@ class Made:
     undetected_rounds: int
     mismatched_rounds: int
     calibrated: bool
+    test_errors: int | None = field(compare=False)
+    """Known only to Bob, in the fixed protocol."""
 
 
 @dataclass(frozen=True)
@@ -58,12 +61,13 @@ class Exchange:
     """The peer has used every slot before this one."""
     source_marks: list[Mark]
     """They name the source of randomness, which is spent with the first block."""
+    _spent: bool = field(default=False, init=False)
 
     def run(self, block: Block | Refused) -> Made | Failed:
         """Only a LinkError, or a failure of the store, ends more than this block."""
-        slot = self._next_slot()
+        slot, self._spent = self._next_slot(), False
         if isinstance(block, Refused):
-            self._give_up(Stop(cause="input", reason=block.public_reason))
+            self._give_up(Stop(cause="input", reason=block.public_reason), block)
             return Failed(block.name, block.error)
         timeout = self.channel.timeout
         self.channel.timeout += _SECONDS_PER_ROUND * len(block.record)
@@ -80,13 +84,19 @@ class Exchange:
         except LinkError:
             raise
         except LeftoverError as error:
-            self._give_up(_public(error))
+            self._give_up(_public(error), block)
             return Failed(block.name, error)
         finally:
             self.channel.timeout = timeout
-        dropped = outcome.sifting.undetected_rounds, outcome.sifting.mismatched_rounds
         return Made(
-            block.name, key_id, net_key_bits, outcome.certificate, *dropped, outcome.calibrated
+            block.name,
+            key_id,
+            net_key_bits,
+            outcome.certificate,
+            outcome.sifting.undetected_rounds,
+            outcome.sifting.mismatched_rounds,
+            outcome.calibrated,
+            outcome.test_errors,
         )
 
     def _next_slot(self) -> int:
@@ -101,28 +111,30 @@ class Exchange:
 
     def _distil(self, block: Block, settings: Settings) -> Outcome:
         party = make_party(self.channel.role, block.record, settings, self.randomness)
-        self._send(party.start(), block, settings)
+        for opening in party.start():
+            self.channel.send(opening)
         while not party.done:
             message = self.channel.expect(Message, self._receive())
-            if isinstance(message, AliceLabels):
-                self._spend(block)
-            self._send(party.receive(message), block, settings)
+            self._spend_for(message, block)
+            if isinstance(message, BobLabels) and party.role == "alice":
+                # Sent ahead of the party's own copy, so that both sides plan at the same time.
+                self.channel.send(_alices_labels(block.record))
+            for reply in party.receive(message):
+                if isinstance(reply, Sample):
+                    _require_growth(reply.key_bits, settings, "no bit was disclosed")
+                if not isinstance(reply, AliceLabels):
+                    self._spend_for(reply, block)
+                    self.channel.send(reply)
         outcome = party.finish()
-        _require_growth(len(outcome.key), settings, "")
+        _require_growth(len(outcome.key), settings, "the block is spent")
         return outcome
 
-    def _send(self, flight: list[Message], block: Block, settings: Settings) -> None:
-        for message in flight:
-            if isinstance(message, Sample):
-                _require_growth(message.key_bits, settings, ", and no bit was disclosed")
-        for message in flight:
-            # Alice's labels open the first flight that depends on her bits.
-            if isinstance(message, AliceLabels):
-                self._spend(block)
-            self.channel.send(message)
-
-    def _spend(self, block: Block) -> None:
-        self.store.spend([*block.marks, *self.source_marks], self.settings.eps_tot)
+    def _spend_for(self, content: Content, block: Block | Refused) -> None:
+        """Call before each message is sent or used. The first after the labels spends the block."""
+        discloses = isinstance(content, Message) and not isinstance(content, Labels)
+        if discloses and isinstance(block, Block) and not self._spent:
+            self.store.spend([*block.marks, *self.source_marks], self.settings.eps_tot)
+            self._spent = True
 
     def _close_as_alice(self, outcome: Outcome, tag_bits: int, number: int) -> tuple[str, int]:
         slot = self.store.use_slot(number)
@@ -179,12 +191,13 @@ class Exchange:
             raise _PeerStopped(content)
         return content
 
-    def _give_up(self, stop: Stop) -> None:
+    def _give_up(self, stop: Stop, block: Block | Refused) -> None:
         """Skip what the peer sent before it heard, so that both start the next block together."""
         self.channel.send(stop)
         for _ in range(_MAX_CROSSING):
-            if isinstance(self.channel.receive(), Stop):
+            if isinstance(content := self.channel.receive(), Stop):
                 return
+            self._spend_for(content, block)
         raise LinkError(f"{self.channel.peer.title()} went on after the block was given up")
 
     def _peers_error(self, stop: Stop) -> LeftoverError:
@@ -192,11 +205,18 @@ class Exchange:
         return InputError(reason) if stop.cause == "input" else Abort(stop.step, reason)
 
 
+def _alices_labels(record: Record) -> AliceLabels:
+    detected, bases = (
+        NO_BITS if bits is None else bits for bits in (record.detected, record.bases)
+    )
+    return AliceLabels(len(record), detected, bases)
+
+
 def _require_growth(key_bits: int, settings: Settings, note: str) -> None:
     if key_bits <= (cost := 2 * settings.auth_tag_bits):
         raise Abort(
             "planning",
-            f"a key of {key_bits} bits would not repay the {cost} bits of its tags{note}; "
+            f"a key of {key_bits} bits would not repay the {cost} bits of its tags, and {note}; "
             "collect a larger block",
         )
 

@@ -45,7 +45,7 @@ def dial(
     address: Address, gate_key: bytes, wait: float, timeout: float
 ) -> tuple[socket.socket, Seals]:
     """Try for `wait` seconds, since Bob may start later or be crowded by strangers."""
-    deadline = time.monotonic() + wait
+    started = time.monotonic()
     while True:
         try:
             connection = socket.create_connection(address, min(timeout, _KNOCK_SECONDS))
@@ -57,13 +57,13 @@ def dial(
         except (socket.gaierror, UnicodeError):
             raise InputError(f"cannot find the host {address.host!r}; check `connect`") from None
         except OSError as error:
-            if time.monotonic() >= deadline:
+            if time.monotonic() >= started + wait:
                 cause = "timed out" if isinstance(error, TimeoutError) else "connection lost"
                 raise LinkError(
                     f"no answer from Bob at {address} ({error.strerror or cause}); "
                     "start link bob first, or raise `wait`"
                 ) from None
-        time.sleep(_POLL_SECONDS)
+        time.sleep(min(0.01 + (time.monotonic() - started) / 20, 1))
 
 
 def _knock(connection: socket.socket, gate_key: bytes, deadline: float) -> Seals:
