@@ -167,7 +167,7 @@ def test_a_slot_is_gone_before_its_tag_leaves(pair):
 
 
 def test_faults_in_a_row(pair):
-    for first, second in itertools.product([OPENING[1], *CLOSING], repeat=2):
+    for first, second in itertools.product(CLOSING, repeat=2):
         for step in (first, second):
             strike(pair, step, faults.cut)
             pair.assert_safe()

@@ -32,14 +32,18 @@ def link(pair, run):
             command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
         )
 
-    def link(options="", relay=None, line="{0} {0}.txt --store {0}.db --qber 0.2%"):
+    def link(options="", relay=None, line="{0} {0}.txt --store {0}.db --qber 0.2%", spawn=False):
+        """Alice runs in this process, which starts sooner, unless `spawn` is set."""
         line += f" --timeout {PATIENCE} --wait {PATIENCE} {options}"
         start("bob", f"{line} --listen 0")
         host, port = processes["bob"].stderr.readline().removeprefix("Listening on ").split(":")
         assert host == "127.0.0.1"
         port = relay.start((host, int(port)))[1] if relay else port
-        start("alice", f"{line} --connect {host}:{port}")
-        sides = {}
+        dialling, sides = f"{line} --connect {host}:{port}", {}
+        if spawn:
+            start("alice", dialling)
+        else:
+            sides["alice"] = run(f"link {dialling.format('alice')}")
         for role, process in processes.items():
             out, err = process.communicate(timeout=2 * PATIENCE)
             assert "Traceback" not in err
@@ -56,7 +60,7 @@ def link(pair, run):
 
 
 def test_two_terminals_make_one_key_from_one_block(link, run):
-    result = link("--json")
+    result = link("--json", spawn=True)
     hers, his = result.alice.fields, result.bob.fields
     assert result.alice.code == result.bob.code == 0
     assert hers["key_id"] == his["key_id"] and hers["bytes_sent"] == his["bytes_received"]
@@ -95,7 +99,7 @@ def test_an_abort_is_an_honest_no_on_both_sides(link, pair):
 @pytest.mark.parametrize(
     ("killed", "step"),
     [
-        ("alice", ("alice", "Sample")),
+        ("bob", ("alice", "Syndrome")),
         ("alice", ("bob", "Tag")),
         ("bob", ("bob", "Tag")),
     ],
@@ -107,7 +111,7 @@ def test_a_killed_side_is_back_in_step_after_one_run(link, pair, killed, step):
         link.processes[killed].wait()
         return data
 
-    result = link(relay=Relay(step, kill))
+    result = link(relay=Relay(step, kill), spawn=killed == "alice")
     survivor = result.bob if killed == "alice" else result.alice
     assert getattr(result, killed).code == -9
     assert survivor.code == (0 if (killed, step) == ("bob", ("bob", "Tag")) else 3)

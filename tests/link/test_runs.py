@@ -134,7 +134,7 @@ def test_a_key_that_would_not_repay_its_tags_is_not_started(pair):
     def short(rounds):
         return 30 < leftover.plan(rounds, **FIXED).key_bits < 65
 
-    run = pair.run([pair.fresh(next(filter(short, range(300, 1500, 20))))])
+    run = pair.run([pair.fresh(next(filter(short, range(400, 1500, 25))))])
     assert "would not repay" in str(run.bob.blocks[0].error)
     assert pair.spent() == [0, 0] and 0 in pair.pool("alice")
 

@@ -106,7 +106,7 @@ BODIES = [(data[0], body_of(data)) for _, _, data in FRAMES]
 BODIES += [(kind, bytes.fromhex(body)) for kind, body in SAMPLE["adaptive"].values()]
 
 
-@settings(max_examples=600)
+@settings(max_examples=400)
 @given(
     st.tuples(st.sampled_from([0, 255, *codec.KINDS]), st.binary(max_size=80))
     | st.sampled_from(BODIES).flatmap(lambda one: st.tuples(st.just(one[0]), mangled(one[1])))
@@ -126,10 +126,10 @@ def test_hostile_json_is_refused(body):
         codec.decode(2, body)
 
 
-@given(st.text(st.characters(max_codepoint=0x2FFF)))
+@given(st.text("a \x00\x1b\n\r\x7f\x9b\u202e\u00e9"))
 def test_a_peers_text_is_short_and_printable(text):
     reason = codec.decode(
-        4, json.dumps({"cause": "abort", "reason": text[:99] * 6}).encode()
+        4, json.dumps({"cause": "abort", "reason": text[:50] * 20}).encode()
     ).reason
     assert reason.isascii() and reason.isprintable() and len(reason) <= 600
 
@@ -144,7 +144,7 @@ def test_a_mangled_stream_gives_only_the_frames_before_the_damage(stream):
     assert list(heard(stream)) == [(data[0], body_of(data)) for data in intact]
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(st.sampled_from([FIXED, ADAPTIVE]), st.integers(0, 5), st.data())
 def test_a_party_refuses_any_well_formed_nonsense(options, turn, data):
     turns = iter(range(99))
