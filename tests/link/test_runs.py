@@ -12,6 +12,7 @@ from leftover.link import session
 from leftover.link.database import sole_link
 from leftover.link.exchange import Made
 from leftover.link.store import Store
+from leftover.protocol.party import SPENT_WARNING
 from tests.blocks import block, labelled_block, matrix_hash
 from tests.link import relay as faults
 from tests.link.pair import ADAPTIVE, FIXED, ROLES, Pair, records
@@ -123,10 +124,11 @@ def test_blocks_that_fail_do_not_stop_the_rest(pair, options):
         assert "parameter estimation" in causes[0] and "already spent" in causes[2]
         assert "health check" in causes[3] and "health check" in causes[4]
         assert "1,400" in causes[5] and "planning" in causes[6]
+        assert SPENT_WARNING in causes[0] and SPENT_WARNING not in causes[6]
     # A verdict on unspent bits stays with their owner.
     assert "constant" in str(run.alice.blocks[4].error)
     assert "constant" not in str(run.bob.blocks[4].error)
-    assert pair.spent() == [4, 4]
+    assert pair.spent() == [3, 3]
     pair.assert_in_step()
 
 

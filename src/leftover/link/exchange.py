@@ -15,7 +15,7 @@ from leftover.link.pool import Slot
 from leftover.link.store import Mark, Store
 from leftover.protocol.distillation import make_party
 from leftover.protocol.messages import NO_BITS, AliceLabels, BobLabels, Labels, Message, Sample
-from leftover.protocol.party import Outcome
+from leftover.protocol.party import SPENT_WARNING, Outcome
 from leftover.protocol.randomness import Randomness
 from leftover.protocol.settings import Settings
 
@@ -84,8 +84,8 @@ class Exchange:
         except LinkError:
             raise
         except LeftoverError as error:
-            self._give_up(_public(error), block)
-            return Failed(block.name, error)
+            self._give_up(_public(self._reworded(error)), block)
+            return Failed(block.name, self._reworded(error))
         finally:
             self.channel.timeout = timeout
         return Made(
@@ -199,6 +199,12 @@ class Exchange:
                 return
             self._spend_for(content, block)
         raise LinkError(f"{self.channel.peer.title()} went on after the block was given up")
+
+    def _reworded(self, error: LeftoverError) -> LeftoverError:
+        """Bob's party takes Alice's labels for her first disclosure, but here they go ahead."""
+        if isinstance(error, Abort) and not self._spent:
+            return Abort(error.step, error.reason.removesuffix(f". {SPENT_WARNING}"))
+        return error
 
     def _peers_error(self, stop: Stop) -> LeftoverError:
         reason = f"{self.channel.peer.title()} reports: {stop.reason}"
