@@ -103,7 +103,7 @@ def test_distil_gives_the_key_at_the_answer():
     assert leftover.distil(*simulate(rounds, 0.005, 1), qber=0.01).key_bits >= 256
 
 
-@pytest.mark.parametrize(("qber", "key_bits"), [(0, 10**7), (0.095, 1)])
+@pytest.mark.parametrize(("qber", "key_bits"), [(0, 10**7), (0.1, 1)])
 def test_long_blocks_get_a_witness_but_no_proof(qber, key_bits):
     least = leftover.min_block(qber, key_bits=key_bits, xi=(1.13, 3.82))
     assert least.witness.key_bits >= key_bits and not least.proved_minimal

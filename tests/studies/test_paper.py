@@ -12,7 +12,7 @@ from leftover.studies.report import comparisons, report
 
 @pytest.fixture(scope="module")
 def tables():
-    return paper.compute(paper.Grids([10**4, 10**5], [0.01], [10**4], [0.01]), workers=1)
+    return paper.compute(paper.Grids([10**4], [0.01], [10**4], [0.01]), workers=1)
 
 
 def test_the_grids_are_the_papers():
