@@ -79,6 +79,8 @@ void bind_ldpc(nb::module_ m) {
             return std::pair(progress.unsatisfied, progress.confidence);
           },
           WithoutGil())
+      .def("prune", &Decoder::prune, WithoutGil())
+      .def_prop_ro("edge_count", &Decoder::edge_count)
       .def("beliefs",
            [](const Decoder& decoder) { return computed_array([&] { return decoder.beliefs(); }); })
       .def("errors",

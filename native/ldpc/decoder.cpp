@@ -13,6 +13,9 @@ namespace {
 constexpr int16_t kCertain = 16000;
 static_assert(kMaxDegree * kMaxMessage < kCertain && 2 * kCertain < INT16_MAX);
 
+// From here on, a belief less any one message still carries no doubt.
+constexpr int16_t kSettled = 2 * kMaxMessage;
+
 uint32_t pack(std::span<const uint8_t> bits) {
   uint32_t word = 0;
   for (size_t i = 0; i < bits.size(); ++i) word |= (bits[i] & 1u) << i;
@@ -22,7 +25,7 @@ uint32_t pack(std::span<const uint8_t> bits) {
 }  // namespace
 
 Decoder::Decoder(const Graph& graph, uint32_t length, std::span<const uint8_t> syndrome, int prior)
-    : last_shifts_(graph.columns()) {
+    : last_shifts_(graph.columns()), live_edges_(graph.columns()) {
   graph.check_syndrome_length(syndrome.size());
   if (syndrome.size() < size_t{graph.rows()} * kLanes)
     throw std::invalid_argument("the syndrome is shorter than this code's shortest");
@@ -31,6 +34,7 @@ Decoder::Decoder(const Graph& graph, uint32_t length, std::span<const uint8_t> s
 
   add_layers(graph, syndrome);
   make_shifts_relative();
+  for (Edge edge : work_.edges) ++live_edges_[edge.column];
   work_.edges.resize(work_.edges.size() + kLookAhead);
   work_.messages.resize(work_.edges.size());
   work_.scratch.resize(4 * size_t{*std::max_element(work_.degrees.begin(), work_.degrees.end())});
@@ -61,7 +65,8 @@ void Decoder::add_layers(const Graph& graph, std::span<const uint8_t> syndrome) 
     first_halves[row] = rest.first(std::min<size_t>(kLanes, rest.size()));
     rest = rest.subspan(first_halves[row].size());
   }
-  work_.edges.reserve(graph.edge_count() + kLookAhead);
+  // One row may be partly split, and then appears twice.
+  work_.edges.reserve(graph.edge_count() + graph.row(0).size() + 2 * kLookAhead);
   for (uint32_t row = 0; row < graph.rows(); ++row) {
     const uint32_t whole = pack(syndrome.subspan(size_t{row} * kLanes, kLanes));
     const uint32_t half = pack(first_halves[row]);
@@ -81,14 +86,57 @@ void Decoder::make_shifts_relative() {
   }
 }
 
+void Decoder::prune() {
+  std::vector<uint8_t> settled(live_edges_.size());
+  size_t saving = 0;
+  for (size_t column = 0; column < settled.size(); ++column) {
+    if (live_edges_[column] <= 3) continue;
+    int16_t weakest = INT16_MAX;
+    for (int16_t belief : work_.beliefs[column].lane)
+      weakest = std::min(weakest, std::max<int16_t>(belief, -belief));
+    settled[column] = weakest >= kSettled;
+    saving += settled[column] * live_edges_[column];
+  }
+  if (saving * 7 > edge_count()) remove_columns(settled);
+}
+
+// A removed column's bits move into the targets of its checks.
+void Decoder::remove_columns(const std::vector<uint8_t>& settled) {
+  std::vector<uint32_t> words(settled.size());  // in the lane order of the column's latest edge
+  for (uint32_t column = 0; column < settled.size(); ++column) {
+    if (!settled[column]) continue;
+    words[column] = signs(column);
+    live_edges_[column] = 0;
+  }
+  size_t next = 0, kept = 0;
+  for (size_t layer = 0; layer < work_.degrees.size(); ++layer) {
+    const size_t end = next + work_.degrees[layer], first_kept = kept;
+    uint32_t parities = 0;
+    for (; next < end; ++next) {
+      const Edge edge = work_.edges[next];
+      parities ^= words[edge.column] = std::rotr(words[edge.column], edge.shift);
+      work_.edges[kept] = edge;
+      work_.messages[kept] = work_.messages[next];
+      kept += !settled[edge.column];
+    }
+    work_.degrees[layer] = static_cast<uint32_t>(kept - first_kept);
+    for (; parities; parities &= parities - 1)
+      work_.targets[layer].lane[std::countr_zero(parities)] ^= kOdd;
+  }
+  work_.edges.resize(kept + kLookAhead);
+}
+
+uint32_t Decoder::signs(uint32_t column) const {
+  uint32_t word = 0;
+  for (uint32_t lane = 0; lane < kLanes; ++lane)
+    word |= uint32_t{work_.beliefs[column].lane[lane] < 0} << lane;
+  return word;
+}
+
 std::vector<uint32_t> Decoder::errors() const {
   std::vector<uint32_t> words(work_.beliefs.size());
-  for (size_t column = 0; column < words.size(); ++column) {
-    uint32_t signs = 0;
-    for (uint32_t lane = 0; lane < kLanes; ++lane)
-      signs |= uint32_t{work_.beliefs[column].lane[lane] < 0} << lane;
-    words[column] = std::rotl(signs, last_shifts_[column]);
-  }
+  for (uint32_t column = 0; column < words.size(); ++column)
+    words[column] = std::rotl(signs(column), last_shifts_[column]);
   return words;
 }
 

@@ -16,6 +16,11 @@ class Decoder {
 
   Progress iterate() { return sweep(work_); }
 
+  // Takes the columns whose bits are all beyond doubt out of the graph, once that saves enough work.
+  void prune();
+
+  size_t edge_count() const { return work_.edges.size() - kLookAhead; }
+
   // The present best guess, one word for each column.
   std::vector<uint32_t> errors() const;
 
@@ -26,11 +31,14 @@ class Decoder {
   void add_layer(std::span<const Edge> edges, uint32_t parities, uint32_t known_lanes);
   void add_layers(const Graph& graph, std::span<const uint8_t> syndrome);
   void make_shifts_relative();
+  void remove_columns(const std::vector<uint8_t>& settled);
+  uint32_t signs(uint32_t column) const;
 
   uint32_t lane_of(uint32_t bit) const { return (bit - last_shifts_[bit / kLanes]) % kLanes; }
 
   Workspace work_;
   std::vector<uint8_t> last_shifts_;  // each column's rotation between iterations
+  std::vector<uint8_t> live_edges_;   // of each column
 };
 
 }  // namespace leftover::ldpc

@@ -115,6 +115,18 @@ def test_simd_levels_agree_to_the_bit(simd_level, graph, errors):
     assert np.array_equal(decoder.beliefs(), portable.beliefs())
 
 
+@pytest.mark.parametrize("count", [32 * ROWS, 32 * ROWS + 75])
+def test_pruning_saves_edges_and_changes_no_decision(simd_level, graph, count):
+    errors = error_pattern(75)
+    decoder = Decoder(graph, LENGTH, graph.syndrome(pack(errors), count), PRIOR)
+    for _ in range(30):
+        unsatisfied, _ = decoder.iterate()
+        decoder.prune()
+    assert decoder.edge_count < graph.edge_count / 2
+    assert unsatisfied == 0
+    assert np.array_equal(unpack(decoder.errors()), errors)
+
+
 def test_padding_is_never_blamed(simd_level, graph):
     errors = np.zeros(LENGTH, np.uint8)
     errors[-3] = 1

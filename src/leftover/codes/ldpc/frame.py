@@ -15,6 +15,8 @@ Words = NDArray[np.uint32]
 MAX_ITERATIONS = 300
 # An iteration makes progress if it raises the decoder's confidence by this factor.
 PROGRESS = 1.005
+# Shorter frames have so many short cycles that a firm belief can still be overturned.
+PRUNE_FROM_BITS = 30_000
 
 
 def find_errors(
@@ -38,6 +40,8 @@ def find_errors(
             best_confidence, last_progress = confidence, iteration
         if iteration - last_progress >= patience or (cancelled and cancelled.is_set()):
             break
+        if len(syndrome) >= PRUNE_FROM_BITS and iteration % 2:
+            decoder.prune()
     return None
 
 

@@ -33,8 +33,6 @@ AIM = 0.7
 MARGIN = 0.001
 # Simulations do not reach far into the tail, so it is taken to widen by this much a decade.
 TAIL_WIDENING = 0.08
-# Light codewords and trapping sets fail up to about FLOOR / bits^2 of the frames.
-FLOOR = 4000
 
 
 def frame_count(length: int) -> int:
@@ -60,9 +58,7 @@ def syndrome_bits(length: ArrayLike, qber: float, failure: float) -> NDArray[np.
     frame_length = np.clip(lengths, 1, FRAME_LENGTH)
     frame_failure = np.maximum(min(failure, 0.5) / frames, 1e-300)
     bits = _waterfall_bits(frame_length, max(qber, MIN_QBER), frame_failure)
-    # More checks on the same bits lower the floor as their sixth power.
-    bits = np.maximum(bits, (FLOOR * bits**4) ** (1 / 6) / frame_failure ** (1 / 6))
-    bits = np.maximum(bits, MIN_BITS)
+    bits = np.maximum(np.maximum(bits, _floor_bits(bits, qber, frame_failure)), MIN_BITS)
     return np.minimum(np.ceil(frames * bits), lengths).astype(np.int64)
 
 
@@ -123,3 +119,13 @@ def _waterfall_bits(length: NDArray[np.int64], qber: float, failure: Floats) -> 
     excess = z_count * np.sqrt(length * qber * (1 - qber)) + (z_count**2 + 2) / 6
     mean, deviation = critical_bits(length, qber + excess / length)
     return (1 + MARGIN) * (mean + z_pattern * deviation)
+
+
+def _floor_bits(bits: Floats, qber: float, failure: Floats) -> Floats:
+    """The syndrome that brings the error floor of a code designed for `bits` down to `failure`.
+
+    The floor comes from sets of four degree-3 columns that share six checks, or nearly so. Their
+    number goes as length^4 / checks^6.
+    """
+    floor = max(40_000 * qber, 500) / bits**2
+    return bits * floor ** (1 / 6) / failure ** (1 / 6)
