@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from leftover._record import Record
 from leftover.errors import Abort, InputError, LeftoverError, LinkError
 from leftover.link.blocks import Block, Refused
 from leftover.link.channel import Channel
@@ -14,7 +13,7 @@ from leftover.link.mac import tag_length
 from leftover.link.pool import Slot
 from leftover.link.store import Mark, Store
 from leftover.protocol.distillation import make_party
-from leftover.protocol.messages import NO_BITS, AliceLabels, BobLabels, Labels, Message, Sample
+from leftover.protocol.messages import AliceLabels, BobLabels, Labels, Message, Sample
 from leftover.protocol.party import SPENT_WARNING, Outcome
 from leftover.protocol.randomness import Randomness
 from leftover.protocol.settings import Settings
@@ -118,7 +117,7 @@ class Exchange:
             self._spend_for(message, block)
             if isinstance(message, BobLabels) and party.role == "alice":
                 # Sent ahead of the party's own copy, so that both sides plan at the same time.
-                self.channel.send(_alices_labels(block.record))
+                self.channel.send(party.labels())
             for reply in party.receive(message):
                 if isinstance(reply, Sample):
                     _require_growth(reply.key_bits, settings, "no bit was disclosed")
@@ -209,13 +208,6 @@ class Exchange:
     def _peers_error(self, stop: Stop) -> LeftoverError:
         reason = f"{self.channel.peer.title()} reports: {stop.reason}"
         return InputError(reason) if stop.cause == "input" else Abort(stop.step, reason)
-
-
-def _alices_labels(record: Record) -> AliceLabels:
-    detected, bases = (
-        NO_BITS if bits is None else bits for bits in (record.detected, record.bases)
-    )
-    return AliceLabels(len(record), detected, bases)
 
 
 def _require_growth(key_bits: int, settings: Settings, note: str) -> None:

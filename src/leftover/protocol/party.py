@@ -73,6 +73,15 @@ class Party(ABC):
         """Whether the block is spent. Alice's labels travel with her first disclosure."""
         return any(isinstance(message, AliceLabels) for message in self.log)
 
+    def labels(self) -> Labels:
+        """This side's detections and bases, which hold none of its bits."""
+        record = self._record
+        return (AliceLabels if self.role == "alice" else BobLabels)(
+            len(record),
+            NO_BITS if record.detected is None else record.detected,
+            NO_BITS if record.bases is None else record.bases,
+        )
+
     def start(self) -> list[Message]:
         """Bob opens, which shows that he has finished measuring."""
         if self.log:
@@ -81,7 +90,7 @@ class Party(ABC):
         # Before sifting too, which would hide a pattern that repeats in the record.
         check_bits(bits if detected is None else np.compress(detected.view(bool), bits), self.role)
         self._closed = False
-        return self._sent([self._labels()] if self.role == "bob" else [])
+        return self._sent([self.labels()] if self.role == "bob" else [])
 
     def receive(self, message: Message) -> list[Message]:
         """The replies to one message. Raises Abort if the run ends without a key."""
@@ -131,18 +140,10 @@ class Party(ABC):
             self.log.append(message)
         return messages
 
-    def _labels(self) -> Labels:
-        record = self._record
-        return (AliceLabels if self.role == "alice" else BobLabels)(
-            len(record),
-            NO_BITS if record.detected is None else record.detected,
-            NO_BITS if record.bases is None else record.bases,
-        )
-
     def _sift(self, theirs: Labels) -> list[Message]:
         for labels in (theirs.detected, theirs.bases):
             expect_length("the labels", labels, theirs.rounds if labels.size else 0)
-        mine, settings = self._labels(), self.settings
+        mine, settings = self.labels(), self.settings
         alice, bob = (mine, theirs) if self.role == "alice" else (theirs, mine)
         self.sifting = sifting = sift(alice, bob, settings.uniform_bases)
         if sifting.rounds < 2:
