@@ -72,7 +72,7 @@ class Pair:
                 f"block{i}": lambda both=both: both[ROLES.index(role)]
                 for i, both in enumerate(given["blocks"])
             }
-            randomness = seeded(given.get("seed", next(self._seeds)))
+            randomness = given.get("randomness") or seeded(given.get("seed", next(self._seeds)))
             work = Work(inputs, Settings(**given["options"]), given.get("cut"), randomness)
             wait = given.get("wait", PATIENCE if role == "bob" else 0.1)
             store, timeout = given.get("store", self.paths[role]), given.get("timeout", PATIENCE)

@@ -1,5 +1,6 @@
 """Honest runs, and runs that end for an honest reason."""
 
+import io
 from dataclasses import replace
 
 import numpy as np
@@ -13,9 +14,9 @@ from leftover.link.database import sole_link
 from leftover.link.exchange import Made
 from leftover.link.store import Store
 from leftover.protocol.party import SPENT_WARNING
-from tests.blocks import block, labelled_block, matrix_hash
+from tests.blocks import block, labelled_block, matrix_hash, seeded
 from tests.link import relay as faults
-from tests.link.pair import ADAPTIVE, FIXED, ROLES, Pair, records
+from tests.link.pair import ADAPTIVE, FIXED, ROLES, Pair, records, secret_bytes
 from tests.link.relay import Relay
 
 
@@ -176,10 +177,21 @@ def test_no_mark_goes_on_the_wire(pair):
     assert not any(m.to_bytes(8, signed=True) in wire or str(m).encode() in wire for m in marks)
 
 
-def test_the_same_random_bytes_are_refused(pair):
-    pair.run(seed=1)
-    run = pair.run(seed=1, bob={"wait": 0.1})
-    assert "random_file" in str(run.alice.error) and pair.spent() == [1, 1]
+@pytest.mark.parametrize("options", [FIXED, ADAPTIVE], ids=["fixed", "adaptive"])
+def test_published_random_bytes_are_refused_wherever_a_copy_resumes(pair, options):
+    data = seeded(1)(5000)
+    pair.run(options=options, randomness=io.BytesIO(data).read)
+    for offset in (0, 16, 333):
+        run = pair.run(options=options, randomness=io.BytesIO(data[offset:]).read)
+        assert "earlier block used" in str(run.alice.blocks[0].error) and pair.spent() == [1, 1]
+    assert made(pair.run(options=options, randomness=io.BytesIO(data[2500:]).read).bob) == [True]
+
+
+@pytest.mark.parametrize("offset", [0, 500])
+def test_seeds_are_not_drawn_from_the_links_secret(pair, offset):
+    data = secret_bytes()[offset:] + seeded()(5000)
+    run = pair.run(randomness=io.BytesIO(data).read)
+    assert "link's secret" in str(run.alice.blocks[0].error) and pair.spent() == [0, 0]
 
 
 @pytest.mark.parametrize(

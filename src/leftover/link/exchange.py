@@ -11,7 +11,8 @@ from leftover.link.channel import Channel
 from leftover.link.codec import Content, Receipt, Stop, Tag
 from leftover.link.mac import tag_length
 from leftover.link.pool import Slot
-from leftover.link.store import Mark, Store
+from leftover.link.seeds import Seeds
+from leftover.link.store import Store
 from leftover.protocol.distillation import make_party
 from leftover.protocol.messages import AliceLabels, BobLabels, Labels, Message, Sample
 from leftover.protocol.party import SPENT_WARNING, Outcome
@@ -58,13 +59,13 @@ class Exchange:
     randomness: Randomness
     first_slot: int
     """The peer has used every slot before this one."""
-    source_marks: list[Mark]
-    """They name the source of randomness, which is spent with the first block."""
+    _seeds: Seeds = field(init=False)
     _spent: bool = field(default=False, init=False)
 
     def run(self, block: Block | Refused) -> Made | Failed:
         """Only a LinkError, or a failure of the store, ends more than this block."""
         slot, self._spent = self._next_slot(), False
+        self._seeds = Seeds(self.randomness, self.store)
         if isinstance(block, Refused):
             self._give_up(Stop(cause="input", reason=block.public_reason), block)
             return Failed(block.name, block.error)
@@ -109,7 +110,7 @@ class Exchange:
         return slot
 
     def _distil(self, block: Block, settings: Settings) -> Outcome:
-        party = make_party(self.channel.role, block.record, settings, self.randomness)
+        party = make_party(self.channel.role, block.record, settings, self._seeds.draw)
         for opening in party.start():
             self.channel.send(opening)
         while not party.done:
@@ -132,7 +133,7 @@ class Exchange:
         """Call before each message is sent or used. The first after the labels spends the block."""
         discloses = isinstance(content, Message) and not isinstance(content, Labels)
         if discloses and isinstance(block, Block) and not self._spent:
-            self.store.spend([*block.marks, *self.source_marks], self.settings.eps_tot)
+            self.store.spend([*block.marks, *self._seeds.marks], self.settings.eps_tot)
             self._spent = True
 
     def _close_as_alice(self, outcome: Outcome, tag_bits: int, number: int) -> tuple[str, int]:

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 from leftover._version import __version__
 from leftover.errors import InputError, LeftoverError, LinkError
-from leftover.link import gate, marks
+from leftover.link import gate
 from leftover.link.blocks import Blocks, Inputs
 from leftover.link.channel import Channel
 from leftover.link.codec import Hello
@@ -17,7 +17,7 @@ from leftover.link.database import sole_link
 from leftover.link.exchange import Exchange, Failed, Made
 from leftover.link.mac import tag_length
 from leftover.link.seals import Seals
-from leftover.link.store import Mark, Status, Store, StoredKey
+from leftover.link.store import Status, Store, StoredKey
 from leftover.protocol.randomness import Randomness
 from leftover.protocol.settings import Settings
 
@@ -72,7 +72,6 @@ def run_link(endpoint: Endpoint, work: Work | None, observer: Observer) -> Run:
     with Store.open(endpoint.store) as store, sole_link(endpoint.store):
         store.require_role(endpoint.role)
         blocks = _checked_blocks(work, store)
-        source_marks = _source_marks(work, store) if work and endpoint.role == "alice" else []
         run = Run(blocks.count, store.status())
         connection, seals = _meet(endpoint, store.gate_key, observer)
         channel = Channel(connection, endpoint.role, seals, store.hash_key, endpoint.timeout)
@@ -80,9 +79,7 @@ def run_link(endpoint: Endpoint, work: Work | None, observer: Observer) -> Run:
         try:
             peer = _agree(channel, store, _options(work), run)
             if work:
-                exchange = Exchange(
-                    channel, store, work.settings, work.randomness, peer.first_slot, source_marks
-                )
+                exchange = Exchange(channel, store, work.settings, work.randomness, peer.first_slot)
                 for block in blocks:
                     observer.working(len(run.blocks) + 1, blocks.count)
                     run.blocks.append(exchange.run(block))
@@ -105,16 +102,6 @@ def _checked_blocks(work: Work | None, store: Store) -> Blocks:
     if blocks.only:
         work.settings.check_labels(blocks.only.record.bases is not None)
     return blocks
-
-
-def _source_marks(work: Work, store: Store) -> list[Mark]:
-    """A file's seeds are public after a run, and repeating the command would use them again."""
-    if work.randomness is os.urandom:
-        return []
-    name = marks.digest(work.randomness(16))
-    if store.spent_marks([name]):
-        raise InputError("an earlier run used the bytes of `random_file`; supply fresh ones")
-    return [Mark(name, 0, 0)]
 
 
 def _meet(endpoint: Endpoint, gate_key: bytes, observer: Observer) -> tuple[socket.socket, Seals]:

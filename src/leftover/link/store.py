@@ -19,6 +19,8 @@ from leftover.link.database import transaction
 from leftover.link.pool import SLOT_BYTES, Secret, Slot
 
 _UNSETTLED = "state IN ('unconfirmed', 'orphaned')"
+_PIECE_BYTES = 8
+_SLOTS_SAMPLED = 64
 
 
 class Mark(NamedTuple):
@@ -99,6 +101,12 @@ class Store:
                 raise LinkError(f"authentication failed: slot {number} is not in the pool")
             self.connection.execute("DELETE FROM pool WHERE slot <= ?", (number,))
         return Slot(number, pads)
+
+    def secret_pieces(self) -> list[bytes]:
+        """Enough of the secret to know it again. A refill seldom reaches the end of a slot."""
+        rows = self.connection.execute("SELECT pads FROM pool LIMIT ?", (_SLOTS_SAMPLED,))
+        parts = [self.gate_key, self.hash_key, *(pads for (pads,) in rows)]
+        return [part[-_PIECE_BYTES:] for part in parts]
 
     def spent_marks(self, digests: Iterable[int]) -> list[Mark]:
         rows = self.connection.execute(
