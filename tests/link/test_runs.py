@@ -169,6 +169,26 @@ def test_spent_bits_are_known_without_their_undetected_rounds(pair):
     assert "already spent" in str(pair.run([(kept, kept)]).bob.error)
 
 
+def test_a_verdict_on_the_seeds_stays_with_alice(pair):
+    both = pair.fresh()
+    data = np.packbits(both[0].bits).tobytes() + seeded()(5000)
+    run = pair.run([both], relay=(relay := Relay()), randomness=io.BytesIO(data).read)
+    assert "repeats the secret bits" in str(run.alice.blocks[0].error)
+    assert isinstance(run.bob.blocks[0].error, InputError) and pair.spent() == [0, 0]
+    assert not any(b"secret bits" in frame for _, _, frame in relay.seen)
+
+
+@pytest.mark.parametrize("owner", ROLES)
+def test_a_verdict_on_bits_that_the_peer_chose_spends_them(pair, owner):
+    own, other = pair.fresh(4000)
+    chooser = Record(pair.fresh(4000)[0].bits, None, own.bits)
+    run = pair.run([(own, chooser) if owner == "alice" else (chooser, own)])
+    error = getattr(run, owner).blocks[0].error
+    assert error.step == "health check" and str(error).count(SPENT_WARNING) == 1
+    again = pair.run([(own, other)], wait=0.1)
+    assert "already spent" in str(getattr(again, owner).error)
+
+
 def test_no_mark_goes_on_the_wire(pair):
     pair.run(relay=(relay := Relay()))
     wire = b"".join(data for _, _, data in relay.seen)

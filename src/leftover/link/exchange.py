@@ -15,7 +15,7 @@ from leftover.link.seeds import Seeds
 from leftover.link.store import Store
 from leftover.protocol.distillation import make_party
 from leftover.protocol.messages import AliceLabels, BobLabels, Labels, Message, Sample
-from leftover.protocol.party import SPENT_WARNING, Outcome
+from leftover.protocol.party import SPENT_WARNING, Outcome, Party
 from leftover.protocol.randomness import Randomness
 from leftover.protocol.settings import Settings
 
@@ -23,6 +23,7 @@ from leftover.protocol.settings import Settings
 _SECONDS_PER_ROUND = 1e-5
 # The longest flight has three messages, and a Stop follows it.
 _MAX_CROSSING = 4
+_HEALTH_CHECK = "health check"
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,10 @@ class Made:
 class Failed:
     name: str
     error: LeftoverError
+
+
+class _PrivateInputError(InputError):
+    """Its text may name a file, or compare one with the bits, so it stays off the wire."""
 
 
 class _PeerStopped(Exception):
@@ -119,7 +124,7 @@ class Exchange:
             if isinstance(message, BobLabels) and party.role == "alice":
                 # Sent ahead of the party's own copy, so that both sides plan at the same time.
                 self.channel.send(party.labels())
-            for reply in party.receive(message):
+            for reply in self._replies(party, message, block):
                 if isinstance(reply, Sample):
                     _require_growth(reply.key_bits, settings, "no bit was disclosed")
                 if not isinstance(reply, AliceLabels):
@@ -129,10 +134,28 @@ class Exchange:
         _require_growth(len(outcome.key), settings, "the block is spent")
         return outcome
 
+    def _replies(self, party: Party, message: Message, block: Block) -> list[Message]:
+        try:
+            return party.receive(message)
+        except InputError as error:
+            # The peer finds a fault in the labels by itself. Any other is about Alice's seeds.
+            raise _PrivateInputError(str(error)) from None
+        except Abort as abort:
+            if abort.step != _HEALTH_CHECK:
+                raise
+            # The peer's labels chose these bits, so repeated verdicts would spell them out.
+            self._spend(block)
+            reason = abort.reason.removesuffix(f". {SPENT_WARNING}")
+            raise Abort(abort.step, f"{reason}. {SPENT_WARNING}") from None
+
     def _spend_for(self, content: Content, block: Block | Refused) -> None:
         """Call before each message is sent or used. The first after the labels spends the block."""
         discloses = isinstance(content, Message) and not isinstance(content, Labels)
-        if discloses and isinstance(block, Block) and not self._spent:
+        if discloses and isinstance(block, Block):
+            self._spend(block)
+
+    def _spend(self, block: Block) -> None:
+        if not self._spent:
             self.store.spend([*block.marks, *self._seeds.marks], self.settings.eps_tot)
             self._spent = True
 
@@ -221,10 +244,14 @@ def _require_growth(key_bits: int, settings: Settings, note: str) -> None:
 
 
 def _public(error: LeftoverError) -> Stop:
+    if isinstance(error, _PrivateInputError):
+        return Stop(
+            cause="input", reason="an input cannot be used, and that side's output says why"
+        )
     if not isinstance(error, Abort):
         cause = "input" if isinstance(error, InputError) else "abort"
         return Stop.model_validate({"cause": cause, "step": "certification", "reason": str(error)})
     # This verdict describes bits that may not be spent yet.
-    private = error.step == "health check"
+    private = error.step == _HEALTH_CHECK
     reason = "the bits do not look like fresh measurements" if private else error.reason
     return Stop(cause="abort", step=error.step, reason=reason)
