@@ -83,8 +83,15 @@ def test_a_folder_goes_on_after_an_abort_and_an_unreadable_file(link, pair):
     for side in (result.alice, result.bob):
         assert side.code == 0 and "2 of 4 blocks gave a key" in side.out
         assert "parameter estimation" in side.out and "not peer reviewed" in side.out
+        assert "no error was seen" not in side.out
     assert "cannot be read" in result.bob.out and "private" not in result.bob.out
     pair.assert_in_step()
+
+
+def test_a_copy_of_alices_file_draws_a_warning(link):
+    save(0, rounds=3000)
+    result = link(line="{0} {0}.txt --store {0}.db --adaptive --qber 1%")
+    assert all("no error was seen" in side.out for side in (result.alice, result.bob))
 
 
 def test_an_abort_is_an_honest_no_on_both_sides(link, pair):

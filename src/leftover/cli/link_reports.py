@@ -1,5 +1,6 @@
 """What a run of a link prints."""
 
+import math
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,9 +18,10 @@ _SETTLED = {
     "ready": "Key {} was unconfirmed. Alice holds it, so it is now ready.",
     "orphaned": "Key {} never reached Alice's store. It is erased with the next block.",
 }
+_NO_ERRORS = "Warning: no error was seen. If Bob's file is a copy of Alice's, discard key {}."
 
 
-def report(run: "Run", store: Path) -> Report:
+def report(run: "Run", store: Path, qber: float | None) -> Report:
     """A run succeeds if the link held and any block gave a key."""
     blocks = [_block_fields(block) for block in run.blocks]
     made = [block for block in blocks if "key_id" in block]
@@ -44,7 +46,18 @@ def report(run: "Run", store: Path) -> Report:
         fields |= {"exit_code": code}
     if "error" in fields:
         print(f"leftover: {fields['error']}", file=sys.stderr)
-    return Report(fields, list(_lines(run, fields, made, store)), fields.get("exit_code", 0))
+    warnings = [_NO_ERRORS.format(block["key_id"]) for block in made if _too_clean(block, qber)]
+    lines = [*_lines(run, fields, made, store), *warnings]
+    return Report(fields, lines, fields.get("exit_code", 0))
+
+
+def _too_clean(block: dict[str, Any], qber: float | None) -> bool:
+    """In the fixed protocol, only Bob can tell."""
+    if block["analysis"] == "fixed":
+        errors, compared = block["test_errors"], block["test_rounds"]
+    else:
+        errors, compared = sum(part["errors"] for part in block["parts"]), block["rounds"]
+    return bool(errors == 0 and compared * (0.001 if qber is None else qber) > math.log(1e6))
 
 
 def _block_fields(block: "Made | Failed") -> dict[str, Any]:
