@@ -8,6 +8,7 @@ import numpy as np
 from leftover.codes.polar.code import MAX_LENGTH, PolarCode
 
 STEPS = 14
+TAIL_TRIALS = 100
 
 
 class Trial(NamedTuple):
@@ -36,6 +37,14 @@ def random_block(rng: np.random.Generator) -> tuple[int, int]:
             return length, errors
 
 
+def guess(length: int, errors: int) -> tuple[float, float, float]:
+    """The ideal length, the gap to it and the spread: roughly, as they only place the trials."""
+    ideal = math.log2(math.comb(length, errors))
+    share = 0.009 * max(math.log2(length / 1000), 0.3) * math.log(length / errors) ** 0.7
+    gap = share * ideal**2 / (ideal + 500)
+    return ideal, gap, 1.5 + 1.7 * gap**0.55
+
+
 def staircase(seed: int) -> list[Trial]:
     """Trials on one random block size. The syndrome shrinks on success and grows on failure."""
     rng = np.random.default_rng(seed)
@@ -48,12 +57,7 @@ def staircase(seed: int) -> list[Trial]:
         trials.append(Trial(length, errors, count, fails(code, errors, count, rng)))
         return trials[-1].failed
 
-    # Rough guesses, which only decide where the trials are spent.
-    ideal = math.log2(math.comb(length, errors))
-    share = 0.009 * max(math.log2(length / 1000), 0.3) * math.log(length / errors) ** 0.7
-    gap = share * ideal**2 / (ideal + 500)
-    spread = 1.5 + 1.7 * gap**0.55
-
+    ideal, gap, spread = guess(length, errors)
     bits = ideal - 4 + gap + spread / 2
     for step in range(STEPS):
         stride = max(spread, 0.3 * gap * 0.7**step)
@@ -62,3 +66,18 @@ def staircase(seed: int) -> list[Trial]:
     for _ in range(STEPS):
         attempt(bits + spread * rng.uniform(1, 5))
     return trials
+
+
+def far_tail(seed: int) -> list[Trial]:
+    """Trials with the spare bits that a typical block has when an unlucky one is planned for."""
+    rng = np.random.default_rng([seed, 1])
+    length, errors = 0, 0
+    while length < 200 or not 5 <= errors <= 1500:
+        length, errors = random_block(rng)
+    code = PolarCode(length)
+    ideal, gap, spread = guess(length, errors)
+    spare = 2.5 * math.sqrt(errors) * math.log2(length / errors) + 2 * spread
+    counts = np.minimum(ideal - 4 + gap + spare * rng.uniform(0.15, 0.9, TAIL_TRIALS), length)
+    return [
+        Trial(length, errors, count, fails(code, errors, count, rng)) for count in map(int, counts)
+    ]

@@ -1,6 +1,7 @@
 """The fitted law of the syndrome length that a block needs, given its exact number of errors."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -13,7 +14,6 @@ from leftover.codes.polar.code import CANDIDATES
 Floats = NDArray[np.float64]
 
 FORMAT = 1
-EXCESS_TERMS, SCALE_TERMS = 10, 6
 
 
 def _ideal_bits(length: Floats, errors: Floats) -> Floats:
@@ -26,9 +26,13 @@ def _ideal_bits(length: Floats, errors: Floats) -> Floats:
     return np.minimum((exactly + lighter) / np.log(2), length)
 
 
-def _cubic(c: tuple[float, ...], x: Floats, y: Floats) -> Floats:
+def _logistic_tail(z: Floats) -> Floats:
+    return 1 / (1 + np.exp(np.clip(z, -700, 700)))
+
+
+def _cubic(c: Sequence[float], x: Floats, y: Floats) -> Floats:
     """With coefficients for 1, x, y, xx, xy, yy and so on; missing ones are zero."""
-    c += (0.0,) * (10 - len(c))
+    c = [*c, *[0.0] * (10 - len(c))]
     return (
         c[0]
         + x * (c[1] + x * (c[3] + x * c[6] + y * c[7]) + y * c[4])
@@ -37,34 +41,55 @@ def _cubic(c: tuple[float, ...], x: Floats, y: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Model:
-    """The needed length is logistic, about the ideal code's length plus an excess.
+class Law:
+    """A mixture of two logistic laws with one median. The wide one is for the rare patterns that
+    push the true path off even a long list."""
 
-    The logarithms of the excess and of the scale are polynomials in the logarithms of the block's
-    length and of its ideal syndrome length.
-    """
+    median: Floats
+    excess: Floats  # the part of the median that an ideal code would not need
+    scale: Floats
+    wide_scale: Floats
+    wide_share: Floats
+
+    def failure(self, bits: Floats) -> Floats:
+        """The chance that a block needs more than `bits`."""
+        spare = bits - self.median
+        usual, wide = _logistic_tail(spare / self.scale), _logistic_tail(spare / self.wide_scale)
+        return usual + self.wide_share * (wide - usual)
+
+
+@dataclass(frozen=True)
+class Model:
+    """The logarithms of the excess, the scales and the odds are polynomials in the logarithms of
+    the block's length and of its ideal syndrome length."""
 
     offset: float
     least_scale: float
-    excess: tuple[float, ...]
-    scale: tuple[float, ...]
+    few_offset: float
+    few_scale: float
+    excess: Sequence[float]
+    scale: Sequence[float]
+    widening: Sequence[float]
+    wide_odds: Sequence[float]
 
-    def law(self, length: ArrayLike, errors: ArrayLike) -> tuple[Floats, Floats, Floats]:
-        """The median, the part of it that is excess, and the logistic scale, in bits."""
-        n = np.asarray(length, dtype=np.float64)
-        ideal = _ideal_bits(n, np.asarray(errors, dtype=np.float64))
+    def law(self, length: ArrayLike, errors: ArrayLike) -> Law:
+        n, w = np.asarray(length, dtype=np.float64), np.asarray(errors, dtype=np.float64)
+        ideal = _ideal_bits(n, w)
         # Below these sizes the decoder is as good as an ideal one, and the fit has nothing to hold.
         x = np.log(np.maximum(ideal, 10) / 1000) / 2
         y = np.log(np.maximum(n, 500) / 16000) / 2
         excess, scale = np.exp(_cubic(self.excess, x, y)), np.exp(_cubic(self.scale, x, y))
-        median = ideal - np.log2(CANDIDATES) + self.offset + excess
-        return median, excess, self.least_scale + scale
+        # Very short syndromes leave light codewords, which hurt most at two or three errors.
+        few = np.maximum(w - 1, 0) / np.maximum(w, 1) ** 2 * np.log1p(n / 100)
+        median = ideal - np.log2(CANDIDATES) + self.offset + self.few_offset * few + excess
+        scale += self.least_scale + self.few_scale * few
+        wide_scale = scale + np.exp(_cubic(self.widening, x, y))
+        wide_share = _logistic_tail(-_cubic(self.wide_odds, x, y))
+        return Law(median, excess, scale, wide_scale, wide_share)
 
 
 @cache
 def shipped_model() -> Model:
     """The fit that scripts/polar_calibrate.py wrote."""
     stored = json.loads(files(__package__).joinpath("calibration.json").read_text("ascii"))
-    return Model(
-        stored["offset"], stored["least_scale"], tuple(stored["excess"]), tuple(stored["scale"])
-    )
+    return Model(**stored["model"])

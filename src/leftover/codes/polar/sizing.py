@@ -1,6 +1,7 @@
 """How long a syndrome must be: the fitted law for each error count, averaged over the counts."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -14,10 +15,11 @@ _MAX_QBER = 0.15
 _CALIBRATED_ERRORS = 1500
 _CALIBRATED_FAILURE = 1e-3
 
-# Margins for the fit's error: the share of the allowed failures that is planned for, and the
-# share of the excess that is added again, inside and outside the calibrated error counts.
-_FAILURE_SHARE = 0.8
-_EXCESS_MARGIN, _WIDE_EXCESS_MARGIN = 0.15, 0.3
+# Margins for the fit's error: the share of the allowed failures that is planned for, spare bits,
+# and the share of the excess that is added again, inside and outside the calibrated error counts.
+_FAILURE_SHARE = 0.75
+_SPARE_BITS = 1.0
+_EXCESS_MARGIN, _WIDE_EXCESS_MARGIN = 0.03, 0.15
 
 _COUNTS = 96  # error counts at which the binomial law is sampled
 
@@ -54,28 +56,34 @@ def median_bits(length: int, errors: float) -> int:
         raise InputError(f"an error count cannot be {errors}")
     if not 1 <= length <= MAX_LENGTH:
         return length
-    median = float(shipped_model().law(length, errors)[0])
+    median = float(shipped_model().law(length, errors).median)
     return min(max(round(median), 0), length)
 
 
 @lru_cache(maxsize=256)
 def _curve(qber: float, failure: float) -> tuple[Floats, Floats]:
-    """Lengths 2% apart, and the syndrome that each needs."""
-    from scipy.special import expit
-
-    lengths = np.unique(np.geomspace(1, MAX_LENGTH, 600).round())
+    """A grid of lengths, and the syndrome that each needs."""
+    grid = np.geomspace(1, MAX_LENGTH, 601).round()
+    # With few errors the curve rises in steps, and needs the whole grid; with more it is smooth.
+    lengths = np.unique(np.concatenate([grid[grid * qber < 10], grid[::6]]))
     errors, chances = _error_counts(lengths[:, None], qber, failure)
-    median, excess, scale = shipped_model().law(lengths[:, None], errors)
+    law = shipped_model().law(lengths[:, None], errors)
 
     beyond = np.clip(errors / _CALIBRATED_ERRORS - 1, 0, 1)
-    median += excess * (_EXCESS_MARGIN + beyond * (_WIDE_EXCESS_MARGIN - _EXCESS_MARGIN))
-    # The trials do not reach far into the tail, so it is widened by a quarter for each decade.
-    scale *= 1 + max(math.log10(_CALIBRATED_FAILURE) - math.log10(failure), 0) / 4
+    margin = _EXCESS_MARGIN + beyond * (_WIDE_EXCESS_MARGIN - _EXCESS_MARGIN)
+    # The trials do not reach far into the tail, so it is stretched by a tenth for each decade.
+    stretch = 1 + max(math.log10(_CALIBRATED_FAILURE) - math.log10(failure), 0) / 10
+    law = replace(
+        law,
+        median=law.median + margin * law.excess + _SPARE_BITS,
+        scale=law.scale * stretch,
+        wide_scale=law.wide_scale * stretch,
+    )
 
     low, high = np.zeros_like(lengths), lengths.copy()
-    for _ in range(22):
+    for _ in range(20):
         middle = (low + high) / 2
-        missed = (chances * expit((median - middle[:, None]) / scale)).sum(axis=1)
+        missed = (chances * law.failure(middle[:, None])).sum(axis=1)
         enough = missed <= _FAILURE_SHARE * failure
         low, high = np.where(enough, low, middle), np.where(enough, middle, high)
     # A block that is almost surely free of errors needs no syndrome.
