@@ -27,14 +27,10 @@ class CodeChoice:
 
     def build(self) -> Code:
         if self.family == "polar":
-            return polar.PolarCode(self.length, parts_per_million(self.qber))
+            return polar.PolarCode(self.length)
         if self.family == "ldpc":
             return ldpc.LdpcCode(self.length, self.syndrome_bits)
         return PlainCode(self.length)
-
-
-def parts_per_million(qber: float) -> int:
-    return max(1, round(qber * 1e6))
 
 
 def costs(lengths: Ints, qber: float, failure: float) -> tuple[Ints, Ints]:

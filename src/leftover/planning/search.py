@@ -43,8 +43,10 @@ def best_test_rounds(
 
 
 def _first_grid(rounds: int) -> Ints:
-    geometric = np.geomspace(1, rounds - 1, _FIRST_GRID)
-    linear = np.linspace(1, rounds - 1, _FIRST_GRID // 2)
+    # A test is at its largest where the key vanishes, and is then about half of the block.
+    largest = max(int(0.85 * rounds), 1)
+    geometric = np.geomspace(1, largest, _FIRST_GRID)
+    linear = np.linspace(1, largest, _FIRST_GRID // 2)
     return np.unique(np.rint(np.concatenate([geometric, linear])).astype(np.int64))
 
 
