@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leftover.codes.polar.code import MAX_LENGTH, PolarCode
+from leftover.codes.polar.code import CANDIDATES, MAX_LENGTH, PolarCode
 
 STEPS = 14
 TAIL_TRIALS = 100
+SAVED = math.log2(CANDIDATES) - 1  # syndrome bits that the tag stands in for
 
 
 class Trial(NamedTuple):
@@ -58,7 +59,7 @@ def staircase(seed: int) -> list[Trial]:
         return trials[-1].failed
 
     ideal, gap, spread = guess(length, errors)
-    bits = ideal - 4 + gap + spread / 2
+    bits = ideal - SAVED + gap + spread / 2
     for step in range(STEPS):
         stride = max(spread, 0.3 * gap * 0.7**step)
         bits += stride * (0.9 if attempt(bits) else -0.45)
@@ -77,7 +78,7 @@ def far_tail(seed: int) -> list[Trial]:
     code = PolarCode(length)
     ideal, gap, spread = guess(length, errors)
     spare = 2.5 * math.sqrt(errors) * math.log2(length / errors) + 2 * spread
-    counts = np.minimum(ideal - 4 + gap + spare * rng.uniform(0.15, 0.9, TAIL_TRIALS), length)
+    counts = np.minimum(ideal - SAVED + gap + spare * rng.uniform(0.15, 0.9, TAIL_TRIALS), length)
     return [
         Trial(length, errors, count, fails(code, errors, count, rng)) for count in map(int, counts)
     ]
