@@ -64,6 +64,21 @@ def test_a_poor_secret_is_refused(run, content, cause):
     assert result.code == 2 and cause in result.err and not Path("a.db").exists()
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        b"# Random bytes from generator 1234, taken on Monday\n",
+        b"RIFF$\4\0\0WAVEfmt \x10\0\0\0\1\0\1\0@\x1f\0\0@\x1f\0\0\1\0\x08\0data\0\4\0\0",
+        b"\x1f\x8b\x08",
+    ],
+    ids=["text", "wav", "gzip"],
+)
+def test_a_header_does_not_become_the_keys(run, header):
+    Path("secret").write_bytes(header + secret_bytes())
+    result = run("link init a.db --secret secret")
+    assert result.code == 2 and "header" in result.err and not Path("a.db").exists()
+
+
 def test_what_is_not_a_private_store_is_refused(run, pair):
     Path("text").write_text("not a database, though long enough to have a header" * 9)
     Path("empty").touch()

@@ -3,6 +3,7 @@
 The pool is a queue of numbered slots. A slot has one pad for each direction, and serves one block.
 """
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -44,8 +45,19 @@ class Secret:
             check_bits(_unpack(data), "the secret")
         except Abort:
             raise InputError(f"{name} is not uniformly random; {_REMEDY}") from None
+        if _has_header(data):
+            raise InputError(f"{name} starts with a header, which is not secret; {_REMEDY}")
         end = len(data) - (len(data) - _KEY_BYTES) % SLOT_BYTES
         return cls(data[:_GATE_KEY_BYTES], data[_GATE_KEY_BYTES:_KEY_BYTES], data[_KEY_BYTES:end])
+
+
+def _has_header(data: bytes) -> bool:
+    """The first bytes become the keys, and are too few to sway a check of the whole secret.
+
+    Finds text, binary fields and gzip. Random bytes pass for one of them once in three million.
+    """
+    is_text = re.match(rb"[ -~\t\r\n]{16}", data) is not None
+    return is_text or data[:48].count(0) >= 6 or data.startswith(b"\x1f\x8b\x08")
 
 
 def _decoded(content: bytes, name: str) -> bytes:
