@@ -84,6 +84,7 @@ def test_a_folder_goes_on_after_an_abort_and_an_unreadable_file(link, pair):
         assert side.code == 0 and "2 of 4 blocks gave a key" in side.out
         assert "parameter estimation" in side.out and "not peer reviewed" in side.out
         assert "no error was seen" not in side.out
+    assert result.alice.out.count("block2.txt") == 1
     assert "cannot be read" in result.bob.out and "private" not in result.bob.out
     pair.assert_in_step()
 

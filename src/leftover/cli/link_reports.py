@@ -115,7 +115,8 @@ def _run_lines(
         if "key_id" in block:
             yield f"{block['name']}: key {block['key_id']}, {block['net_key_bits']:,} net bits"
         else:
-            yield f"{block['name']}: {block['error'].removeprefix(block['name'] + ': ')}"
+            named = block["error"].startswith(tuple(block["name"] + end for end in ":, "))
+            yield block["error"] if named else f"{block['name']}: {block['error']}"
     yield f"{len(made):,} of {planned:,} blocks gave a key."
     if any(block["analysis"] == "adaptive" for block in made):
         yield summaries.ADAPTIVE_NOTE
