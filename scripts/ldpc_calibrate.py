@@ -77,7 +77,7 @@ def fit(law: Law, trials: list[Trial], failures: list[int]) -> Law:
     return as_law(minimize(loss, np.log(start).ravel(), method="L-BFGS-B").x)
 
 
-def calibrate(executor: Executor, rounds: int = 4, effort: float = 1, seed: int = 0) -> Law:
+def calibrate(executor: Executor, rounds: int = 3, effort: float = 2.5, seed: int = 0) -> Law:
     """The fitted law. Workers must be able to import this script."""
     rng = np.random.default_rng(seed)
     law = load_table("calibration")
@@ -99,8 +99,8 @@ def write_law(law: Law) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=4)
-    parser.add_argument("--effort", type=float, default=1)
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--effort", type=float, default=2.5)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     with ProcessPoolExecutor() as pool:

@@ -69,16 +69,15 @@ def _rounded(logs: np.ndarray) -> list[int]:
 
 
 def tune_ratio(ratio: int, effort: float, seed: int) -> list[list[int]]:
-    """A profile for each size. One too long to simulate repeats the size before."""
+    """A profile for each size. One too long to simulate keeps the shipped profile."""
     profiles: list[list[int]] = []
     for rows in ROWS:
         length = rows * LANES * ratio // UNIT
-        if length > LONGEST_TUNED:
-            profiles.append(profiles[-1])
-            continue
-        generations = round(effort * np.clip(6000 / length**0.5, 12, 80))
-        start = shipped_profile(length // LANES, rows)
-        profiles.append(tune(rows, ratio, start, generations, seed))
+        profile = shipped_profile(length // LANES, rows)
+        if length <= LONGEST_TUNED:
+            generations = round(effort * np.clip(12_000 / length**0.5, 24, 100))
+            profile = tune(rows, ratio, profile, generations, seed)
+        profiles.append(profile)
     return profiles
 
 

@@ -16,7 +16,7 @@ class Decoder {
 
   Progress iterate() { return sweep(work_); }
 
-  // Takes the columns whose bits are all beyond doubt out of the graph, once that saves enough work.
+  // Drops the columns whose bits are all beyond doubt, once that saves enough work.
   void prune();
 
   size_t edge_count() const { return work_.edges.size() - kLookAhead; }

@@ -73,7 +73,8 @@ class ShiftChooser {
     const int start = placed.row, last_row = static_cast<int>(joins_.size()) - 1;
     // With equal shifts, the chain closes a cycle through this column alone.
     if (std::abs(start - row) <= 2 * reach_ + 8) costs[placed.shift] += cost(0);
-    for (int near = std::max(start - reach_, 0); near <= std::min(start + reach_, last_row); ++near) {
+    const int furthest = std::min(start + reach_, last_row);
+    for (int near = std::max(start - reach_, 0); near <= furthest; ++near) {
       const uint32_t spare = reach_ - std::abs(near - start), first = row - spare;
       for (Socket join : joins_[near]) {
         if (join.row - first > 2 * spare) [[likely]]

@@ -69,7 +69,7 @@ def test_the_closed_form_meets_the_sum_over_all_error_counts(length, qber):
     counts = np.arange(1, length // 4)
     mean, deviation = sizing.critical_bits(length, counts / length)
     bits = syndrome_bits(length, qber, 0.005)
-    assert 0.0003 < binom.pmf(counts, length, qber) @ norm.sf(bits, mean, deviation) < 0.004
+    assert 0.0001 < binom.pmf(counts, length, qber) @ norm.sf(bits, mean, deviation) < 0.003
 
 
 def test_where_no_code_serves_the_string_is_published():

@@ -1,8 +1,8 @@
 """How long a syndrome must be, by a scaling law fitted to simulated frames.
 
 A frame whose errors have H bits of entropy decodes once its syndrome reaches a length that is
-close to normal, with mean (1 + slope) H + backoff sqrt(H) and deviation spread sqrt(H + 300). The
-coefficients depend on the error rate, and come from calibration.json.
+close to normal, with mean (1 + slope) H + backoff sqrt(H) and deviation spread (H + 1000)^0.6.
+The coefficients depend on the error rate, and come from calibration.json.
 """
 
 from functools import lru_cache
@@ -28,9 +28,9 @@ MIN_BITS = 1024
 MIN_FAILURE = 1e-3
 
 # The law aims at this share of the failure probability. The rest covers its own error.
-AIM = 0.7
+AIM = 0.5
 # Relative, for long frames, whose deviation is hardly more than the error of the fit.
-MARGIN = 0.001
+MARGIN = 0.0015
 # Simulations do not reach far into the tail, so it is taken to widen by this much a decade.
 TAIL_WIDENING = 0.08
 
@@ -64,7 +64,8 @@ def syndrome_bits(length: ArrayLike, qber: float, failure: float) -> NDArray[np.
 
 def is_calibrated(length: int, qber: float, failure: float) -> bool:
     """Whether `syndrome_bits` rests on simulations here, and not on a cautious extrapolation."""
-    return length <= MAX_LENGTH and MIN_QBER <= qber <= MAX_QBER and failure >= MIN_FAILURE
+    in_range = MIN_QBER <= qber <= MAX_QBER and failure >= MIN_FAILURE
+    return bool(in_range and length <= MAX_LENGTH)
 
 
 def median_bits(length: int, errors: float) -> int:
@@ -97,7 +98,7 @@ def critical_bits(
         np.interp(np.log(qber), np.log(law["qber"]), law[name]) for name in COEFFICIENTS
     )
     bits = entropy(length, qber)
-    return (1 + slope) * bits + backoff * np.sqrt(bits), spread * np.sqrt(bits + 300)
+    return (1 + slope) * bits + backoff * np.sqrt(bits), spread * (bits + 1000) ** 0.6
 
 
 def _count_deviation(length: ArrayLike, qber: float) -> Floats:
