@@ -119,8 +119,8 @@ def test_calibration_on_worker_processes_agrees_with_the_table(scripts, monkeypa
     assert refitted == pytest.approx(shipped, rel=0.02)
 
 
-def test_tuning_repairs_a_profile_with_too_few_links(scripts):
+def test_tuning_repairs_a_profile_with_too_many_heavy_columns(scripts):
     import ldpc_tune
 
-    start = [500, 74, 9500, 51, 12800, 62, 21500]
-    assert ldpc_tune.tune(24, 2400, start, generations=20, seed=0)[0] > 520
+    start = [970, 74, 9500, 51, 12800, 200, 21500]
+    assert ldpc_tune.tune(24, 2400, start, generations=20, seed=0)[5] < 130
