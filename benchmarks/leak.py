@@ -43,7 +43,7 @@ def failures(choice, frames, batch):
         alice = rng.integers(0, 2, choice.length, dtype=np.uint8)
         bob = alice.copy()
         bob[rng.choice(len(bob), rng.binomial(len(bob), choice.qber), replace=False)] ^= 1
-        guesses = code.candidates(bob, code.syndrome(alice, choice.syndrome_bits), choice.qber)
+        guesses = code.candidates(bob, code.syndrome(alice, choice.syndrome_bits))
         failed += not any(np.array_equal(guess, alice) for guess in guesses)
     return failed
 

@@ -24,7 +24,7 @@ def fails(code: PolarCode, errors: int, count: int, rng: np.random.Generator) ->
     zeros = np.zeros(code.max_bits, np.uint8)
     word = zeros.copy()
     word[rng.choice(len(word), errors, replace=False)] = 1
-    guesses = code.candidates(zeros, code.syndrome(word, count), errors / len(word))
+    guesses = code.candidates(zeros, code.syndrome(word, count))
     return not any(np.array_equal(guess, word) for guess in guesses)
 
 

@@ -22,7 +22,7 @@ def planned_code(length, qber):
 
 
 def corrects(code, alice, bob, count=None):
-    found = list(code.candidates(bob, code.syndrome(alice, count or code.min_bits), 0.01))
+    found = list(code.candidates(bob, code.syndrome(alice, count or code.min_bits)))
     assert len(found) <= CANDIDATES
     return bool(found) and np.array_equal(found[0], alice)
 
@@ -68,7 +68,7 @@ def test_syndromes_are_nested_and_linear():
 def test_a_longer_syndrome_corrects_more():
     code = LdpcCode(40_000, median_bits(40_000, 800))
     alice, bob = noisy_pair(40_000, 1000)
-    assert not list(code.candidates(bob, code.syndrome(alice, code.min_bits), 0.025))
+    assert not list(code.candidates(bob, code.syndrome(alice, code.min_bits)))
     assert corrects(code, alice, bob, int(1.1 * median_bits(40_000, 1000)))
     assert corrects(code, alice, bob, code.max_bits)
 
@@ -80,7 +80,7 @@ def test_frames(short_frames, length):
     assert corrects(code, alice, bob)
     assert corrects(code, alice, bob, code.min_bits + 1001)
     assert np.array_equal(code.syndrome(alice, 77), code.syndrome(alice, code.max_bits)[:77])
-    assert not list(code.candidates(1 - bob, code.syndrome(alice, code.min_bits), 0.03))
+    assert not list(code.candidates(1 - bob, code.syndrome(alice, code.min_bits)))
 
 
 def test_errors_with_the_period_of_the_frames_are_spread(short_frames):
@@ -126,4 +126,4 @@ def test_wrong_lengths_are_refused():
     with pytest.raises(InputError, match="syndrome bits"):
         code.syndrome(bits, code.max_bits + 1)
     with pytest.raises(InputError, match="decodes syndromes"):
-        list(code.candidates(bits, bits[:999], 0.01))
+        list(code.candidates(bits, bits[:999]))

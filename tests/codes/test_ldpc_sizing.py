@@ -28,7 +28,7 @@ def failures(code, length, error_counts, rng):
     for count in error_counts:
         errors = np.zeros(length, np.uint8)
         errors[rng.choice(length, count, replace=False)] = 1
-        failed += all(word.any() for word in code.candidates(errors, syndrome, count / length))
+        failed += all(word.any() for word in code.candidates(errors, syndrome))
     return failed
 
 

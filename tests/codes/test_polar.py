@@ -17,9 +17,9 @@ def bits_needed(length, qber, failure=0.005):
     return int(polar.syndrome_bits(np.array([length]), qber, failure)[0])
 
 
-def decodes(code, errors, count, qber=0.01):
+def decodes(code, errors, count):
     alice = np.random.default_rng(0).integers(0, 2, len(errors), dtype=np.uint8)
-    guesses = code.candidates(alice ^ errors, code.syndrome(alice, count), qber)
+    guesses = code.candidates(alice ^ errors, code.syndrome(alice, count))
     return any(np.array_equal(guess, alice) for guess in guesses)
 
 
@@ -29,29 +29,29 @@ def test_the_code_is_pinned(simd_level):
     digest = hashlib.sha256()
     for length, count in [(100, 100), (1439, 1439), (8300, 1000)]:
         bits = (np.arange(length) ** 2 % 7 < 2).astype(np.uint8)
-        digest.update(PolarCode(length, 10_000).syndrome(bits, count).tobytes())
+        digest.update(PolarCode(length).syndrome(bits, count).tobytes())
     assert digest.hexdigest()[:16] == "7229b73311edadce"
 
 
 @pytest.mark.parametrize("length", [1, 2, 31, 32, 33, 257, 1000])
 def test_syndromes_are_linear_nested_and_finally_complete(length):
-    code = PolarCode(length, 10_000)
+    code = PolarCode(length)
     a, b = np.random.default_rng(length).integers(0, 2, (2, length), dtype=np.uint8)
     short, whole = code.syndrome(a, length // 3), code.syndrome(a, length)
     assert (code.min_bits, code.max_bits) == (0, length)
     assert np.array_equal(short, whole[: length // 3])
     assert np.array_equal(code.syndrome(a ^ b, length), whole ^ code.syndrome(b, length))
     assert sorted(disclosure_order(length, length)) == list(range(length))
-    assert [guess.tolist() for guess in code.candidates(b, whole, 0.01)] == [a.tolist()]
+    assert [guess.tolist() for guess in code.candidates(b, whole)] == [a.tolist()]
 
 
 @pytest.mark.native
 @pytest.mark.parametrize("count", [0, 20, 90])
 def test_candidates_are_few_distinct_and_have_the_syndrome(count):
-    code = PolarCode(300, 10_000)
+    code = PolarCode(300)
     alice, bob = np.random.default_rng(count).integers(0, 2, (2, 300), dtype=np.uint8)
     syndrome = code.syndrome(alice, count)
-    guesses = list(code.candidates(bob, syndrome, 0.01))
+    guesses = list(code.candidates(bob, syndrome))
     assert len({guess.tobytes() for guess in guesses}) == len(guesses) == CANDIDATES
     assert all(np.array_equal(code.syndrome(guess, count), syndrome) for guess in guesses)
 
@@ -59,28 +59,27 @@ def test_candidates_are_few_distinct_and_have_the_syndrome(count):
 @pytest.mark.native
 @pytest.mark.parametrize(("length", "count"), [(1, 0), (5000, 0), (5000, 300), (MAX_LENGTH, 20)])
 def test_a_noiseless_block_is_the_first_candidate(length, count):
-    code = PolarCode(length, 0)
+    code = PolarCode(length)
     bits = np.random.default_rng(1).integers(0, 2, length, dtype=np.uint8)
-    assert np.array_equal(next(code.candidates(bits, code.syndrome(bits, count), 0.0)), bits)
+    assert np.array_equal(next(code.candidates(bits, code.syndrome(bits, count))), bits)
 
 
-@pytest.mark.parametrize("qber", [0.005, 0.02])
-def test_a_burst_decodes_whatever_the_qber_given(qber):
+def test_a_burst_decodes():
     errors = np.zeros(4100, np.uint8)
     errors[1024:1064] = 1
-    assert decodes(PolarCode(4100, 10_000), errors, bits_needed(4100, 0.01), qber)
+    assert decodes(PolarCode(4100), errors, bits_needed(4100, 0.01))
 
 
 @pytest.mark.parametrize(("length", "qber"), [(40, 0.11), (130, 0.025), (260, 0.002)])
 def test_failures_are_about_as_frequent_as_planned(length, qber):
-    rng, code = np.random.default_rng(10**6), PolarCode(length, 0)
+    rng, code = np.random.default_rng(10**6), PolarCode(length)
     count = bits_needed(length, qber, 0.05)
     frames = (rng.random((400, length)) < qber).astype(np.uint8)
     assert 1 <= sum(not decodes(code, errors, count) for errors in frames) <= 27
 
 
 def test_the_median_separates_success_from_failure():
-    rng, code = np.random.default_rng(10**6), PolarCode(200, 0)
+    rng, code = np.random.default_rng(10**6), PolarCode(200)
     median = polar.median_bits(200, 10)
     frames = [(rng.permutation(200) < 10).astype(np.uint8) for _ in range(30)]
     assert sum(decodes(code, errors, median - 2) for errors in frames) < 15
@@ -125,12 +124,12 @@ def test_the_calibrated_range():
 @pytest.mark.parametrize(
     "call",
     [
-        lambda: PolarCode(0, 0),
-        lambda: PolarCode(MAX_LENGTH + 1, 0),
-        lambda: PolarCode(8, 0).syndrome(np.zeros(9, np.uint8), 1),
-        lambda: PolarCode(8, 0).syndrome(np.zeros(8, np.uint8), -1),
-        lambda: PolarCode(8, 0).candidates(np.zeros(8, np.uint8), np.zeros(9, np.uint8), 0.01),
-        lambda: PolarCode(8, 0).candidates(np.zeros(8, np.uint8), np.full(3, 2, np.uint8), 0.01),
+        lambda: PolarCode(0),
+        lambda: PolarCode(MAX_LENGTH + 1),
+        lambda: PolarCode(8).syndrome(np.zeros(9, np.uint8), 1),
+        lambda: PolarCode(8).syndrome(np.zeros(8, np.uint8), -1),
+        lambda: PolarCode(8).candidates(np.zeros(8, np.uint8), np.zeros(9, np.uint8)),
+        lambda: PolarCode(8).candidates(np.zeros(8, np.uint8), np.full(3, 2, np.uint8)),
         lambda: bits_needed(100, float("nan")),
         lambda: bits_needed(100, 0.01, 0),
         lambda: polar.median_bits(100, -1),

@@ -23,5 +23,5 @@ class Code(Protocol):
     def syndrome(self, bits: Bits, count: int) -> Bits:
         """The first `count` syndrome bits of `bits`."""
 
-    def candidates(self, bits: Bits, syndrome: Bits, qber: float) -> Iterator[Bits]:
+    def candidates(self, bits: Bits, syndrome: Bits) -> Iterator[Bits]:
         """Guesses at the string that has `syndrome` and is near `bits`, the likeliest first."""

@@ -18,5 +18,5 @@ class PlainCode:
     def syndrome(self, bits: Bits, count: int) -> Bits:
         return bits[:count].copy()
 
-    def candidates(self, bits: Bits, syndrome: Bits, qber: float) -> Iterator[Bits]:
+    def candidates(self, bits: Bits, syndrome: Bits) -> Iterator[Bits]:
         yield np.concatenate([syndrome, bits[len(syndrome) :]])

@@ -29,7 +29,7 @@ class Probe:
             drawn += size * subsets
         return np.concatenate(parities)[:count]
 
-    def candidates(self, bits: Bits, syndrome: Bits, qber: float) -> Iterator[Bits]:
+    def candidates(self, bits: Bits, syndrome: Bits) -> Iterator[Bits]:
         if np.array_equal(self.syndrome(bits, len(syndrome)), syndrome):
             yield bits
 

@@ -45,4 +45,4 @@ class Receiver(_End):
             self.request = self.schedule.request(estimate)
             if isinstance(code, LdpcCode) and estimate * (1 - 2.5 * stage.noise) > stage.qber:
                 return iter(())  # hopeless, and slow to fail
-        return code.candidates(self._bits, self._syndrome, stage.qber)
+        return code.candidates(self._bits, self._syndrome)

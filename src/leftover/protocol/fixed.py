@@ -158,7 +158,7 @@ class FixedBob(_FixedParty):
         expect_length("the syndrome", message.syndrome, plan.leak_bits)
         expect_length("the tag", message.tag, plan.tag_bits)
         expect_length("the tag's seed", message.tag_seed, self._key_rounds + plan.tag_bits - 1)
-        guesses = self._code.build().candidates(self._key_round_bits, message.syndrome, plan.qber)
+        guesses = self._code.build().candidates(self._key_round_bits, message.syndrome)
         corrected = first_match(guesses, plan.candidates, message.tag_seed, message.tag)
         if corrected is None:
             raise Abort(

@@ -67,11 +67,8 @@ class LdpcCode:
             syndrome[frame :: self._frames] = share
         return syndrome
 
-    def candidates(self, bits: Bits, syndrome: Bits, qber: float) -> Iterator[Bits]:
-        """The string near `bits` that has `syndrome`, if the decoder finds one.
-
-        `qber` has no effect: the decoder always expects as many errors as it can correct.
-        """
+    def candidates(self, bits: Bits, syndrome: Bits) -> Iterator[Bits]:
+        """The string near `bits` that has `syndrome`, if the decoder finds one."""
         bits, syndrome = self._checked(bits), self._checked_syndrome(syndrome)
         if self._publishes:
             yield syndrome.copy()

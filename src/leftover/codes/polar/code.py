@@ -20,15 +20,11 @@ _SHORT_LISTS = ((16, 1), (256, 3))
 
 
 class PolarCode:
-    """The polar code of one length.
-
-    Each syndrome length is already tuned to the errors that it can correct, so neither
-    `design_qber_ppm` nor the `qber` of `candidates` changes anything, and a wrong one is harmless.
-    """
+    """The polar code of one length. Each syndrome length is tuned to what it can correct."""
 
     min_bits = 0
 
-    def __init__(self, length: int, design_qber_ppm: int = 0) -> None:
+    def __init__(self, length: int) -> None:
         if not 1 <= length <= MAX_LENGTH:
             raise InputError(f"a polar code holds 1 to {MAX_LENGTH} bits, not {length}")
         self.max_bits = self._length = int(length)
@@ -43,7 +39,7 @@ class PolarCode:
             raise InputError(f"this code's syndromes have 0 to {self._length} bits, not {count}")
         return polar.transform(bits[self._interleaver])[disclosure_order(self._length, count)]
 
-    def candidates(self, bits: Bits, syndrome: Bits, qber: float) -> Iterator[Bits]:
+    def candidates(self, bits: Bits, syndrome: Bits) -> Iterator[Bits]:
         """At most `CANDIDATES` different strings that have `syndrome` and are near `bits`.
 
         A longer list is decoded only when the caller asks for more than the shorter ones gave.
