@@ -1,6 +1,5 @@
 """`leftover distil`, and `simulate` and `demo` for trying it."""
 
-import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -145,23 +144,9 @@ def _fields(result: "Distillation") -> dict[str, Any]:
 
 
 def _lines(result: "Distillation", qber: float | None) -> Iterator[str]:
-    certificate = result.certificate
+    fields = _fields(result)
     yield f"Distilled {summaries.key_line(result.key_bits, result.rounds)}."
-    if result.undetected_rounds or result.mismatched_rounds:
-        yield (
-            f"Sifting dropped {result.undetected_rounds:,} rounds with no detection and "
-            f"{result.mismatched_rounds:,} with mismatched bases."
-        )
-    if result.test_errors is None:
-        errors, compared = sum(part["errors"] for part in certificate["parts"]), result.rounds
-    else:
-        errors, compared = result.test_errors, certificate["test_rounds"]
-        yield (
-            f"The test found {errors:,} errors in {compared:,} rounds ({errors / compared:.2%}); "
-            f"it accepts {certificate['max_errors']:,}."
-        )
-    yield from summaries.certificate_lines(certificate)
+    yield from summaries.distilled_lines(fields)
     if not result.calibrated:
         yield summaries.UNCALIBRATED_NOTE
-    if not errors and compared * (0.001 if qber is None else qber) > math.log(1e6):
-        yield "Warning: no error was seen. If Bob's file is a copy of Alice's, discard this key."
+    yield from summaries.copy_warning(fields, qber)

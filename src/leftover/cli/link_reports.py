@@ -1,6 +1,5 @@
 """What a run of a link prints."""
 
-import math
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,7 +17,6 @@ _SETTLED = {
     "ready": "Key {} was unconfirmed. Alice holds it, so it is now ready.",
     "orphaned": "Key {} never reached Alice's store. It is erased with the next block.",
 }
-_NO_ERRORS = "Warning: no error was seen. If Bob's file is a copy of Alice's, discard key {}."
 
 
 def report(run: "Run", store: Path, qber: float | None) -> Report:
@@ -46,18 +44,9 @@ def report(run: "Run", store: Path, qber: float | None) -> Report:
         fields |= {"exit_code": code}
     if "error" in fields:
         print(f"leftover: {fields['error']}", file=sys.stderr)
-    warnings = [_NO_ERRORS.format(block["key_id"]) for block in made if _too_clean(block, qber)]
+    warnings = [line for block in made for line in summaries.copy_warning(block, qber)]
     lines = [*_lines(run, fields, made, store), *warnings]
     return Report(fields, lines, fields.get("exit_code", 0))
-
-
-def _too_clean(block: dict[str, Any], qber: float | None) -> bool:
-    """In the fixed protocol, only Bob can tell."""
-    if block["analysis"] == "fixed":
-        errors, compared = block["test_errors"], block["test_rounds"]
-    else:
-        errors, compared = sum(part["errors"] for part in block["parts"]), block["rounds"]
-    return bool(errors == 0 and compared * (0.001 if qber is None else qber) > math.log(1e6))
 
 
 def _block_fields(block: "Made | Failed") -> dict[str, Any]:
@@ -77,7 +66,9 @@ def _lines(
     if run.planned_blocks > 1:
         yield from _run_lines(fields["blocks"], made, run.planned_blocks)
     elif made:
-        yield from _block_lines(made[0])
+        (block,) = made
+        yield f"Key {block['key_id']}: {summaries.key_line(block['key_bits'], block['rounds'])}."
+        yield from summaries.distilled_lines(block)
     elif not run.planned_blocks and not run.error:
         yield "The two stores are in step."
     if made:
@@ -94,18 +85,6 @@ def _lines(
     )
     if made:
         yield f"Next: leftover keys take {store} --id {made[0]['key_id']} --out FILE"
-
-
-def _block_lines(block: dict[str, Any]) -> Iterator[str]:
-    yield f"Key {block['key_id']}: {summaries.key_line(block['key_bits'], block['rounds'])}."
-    if block["undetected_rounds"] or block["mismatched_rounds"]:
-        yield (
-            f"Sifting dropped {block['undetected_rounds']:,} rounds with no detection and "
-            f"{block['mismatched_rounds']:,} with mismatched bases."
-        )
-    if (errors := block["test_errors"]) is not None:
-        yield f"The test found {errors:,} errors ({errors / block['test_rounds']:.2%})."
-    yield from summaries.certificate_lines(block)
 
 
 def _run_lines(

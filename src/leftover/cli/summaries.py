@@ -1,5 +1,6 @@
 """Lines of text that several commands print."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -47,8 +48,33 @@ def gain_line(key_bits: int, old_key_bits: int) -> str:
     )
 
 
-def certificate_lines(certificate: Mapping[str, Any]) -> Iterator[str]:
-    """How a distilled key was made, and what it rests on."""
+def distilled_lines(result: Mapping[str, Any]) -> Iterator[str]:
+    """How a key was made and what it rests on, from a block's JSON fields."""
+    if result["undetected_rounds"] or result["mismatched_rounds"]:
+        yield (
+            f"Sifting dropped {result['undetected_rounds']:,} rounds with no detection and "
+            f"{result['mismatched_rounds']:,} with mismatched bases."
+        )
+    if (errors := result["test_errors"]) is not None:
+        yield (
+            f"The test found {errors:,} errors in {result['test_rounds']:,} rounds "
+            f"({errors / result['test_rounds']:.2%}); it accepts {result['max_errors']:,}."
+        )
+    yield from _certificate_lines(result)
+
+
+def copy_warning(result: Mapping[str, Any], qber: float | None) -> Iterator[str]:
+    """A warning if there were implausibly no errors. In the fixed protocol, only Bob can tell."""
+    if result["analysis"] == "fixed":
+        errors, compared = result["test_errors"], result["test_rounds"]
+    else:
+        errors, compared = sum(part["errors"] for part in result["parts"]), result["rounds"]
+    if errors == 0 and compared * (0.001 if qber is None else qber) > math.log(1e6):
+        key = f"key {result['key_id']}" if "key_id" in result else "this key"
+        yield f"Warning: no error was seen. If Bob's file is a copy of Alice's, discard {key}."
+
+
+def _certificate_lines(certificate: Mapping[str, Any]) -> Iterator[str]:
     if certificate["analysis"] == "fixed":
         yield (
             f"Disclosed: {certificate['test_rounds']:,} test bits, "
