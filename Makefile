@@ -15,7 +15,7 @@ lint: $(VENV)/.test-tools
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 sanitize: $(VENV)/.test-tools
 	PATH="$(abspath $(BIN)):$$PATH" bash scripts/sanitize.sh

@@ -1,6 +1,7 @@
 """`leftover distil`, and `simulate` and `demo` for trying it."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -78,16 +79,14 @@ def demo(
 ) -> Report:
     """Distil a simulated block and check its certificate."""
     from leftover.files import writing
-    from leftover.protocol import simulation
 
     writing.require_writable([out / name for name in _RUN_FILES] if out else [])
     with status("Distilling"):
-        # A first run should not meet the 1% of honest aborts that the default allows.
-        result = leftover.distil(*simulation.simulate(rounds, qber, seed), qber, eps_com=1e-4)
+        result = _simulated_run(rounds, qber, seed)
     leftover.check(result.certificate)
     fields = _fields(result)
     lines = [
-        f"Simulated {rounds:,} rounds at a QBER of {qber * 100:g}% (with --eps-com 1e-4).",
+        f"Simulated {rounds:,} rounds at a QBER of {qber * 100:g}%.",
         *_lines(result, qber),
         "Both keys are equal, and the certificate is valid. Simulated keys are not secret.",
     ]
@@ -117,6 +116,20 @@ def simulate(
         {"rounds": rounds, "qber": qber, "errors": errors, "files": list(map(str, paths))},
         [f"Wrote {paths[0]} and {paths[1]}: {rounds:,} rounds with {errors:,} errors."],
     )
+
+
+def _simulated_run(rounds: int, qber: float, seed: int | None) -> "Distillation":
+    from leftover.protocol import simulation
+
+    def run(attempt: int) -> "Distillation":
+        block = simulation.simulate(rounds, qber, None if seed is None else seed + attempt)
+        return leftover.distil(*block, qber)
+
+    # Up to 1% of honest blocks abort. A real link would go on to its next block, and so does this.
+    for attempt in range(3):
+        with suppress(leftover.Abort):
+            return run(attempt)
+    return run(3)
 
 
 def _write_run(result: "Distillation", out: Path, key_format: str) -> tuple[dict[str, Any], str]:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from leftover._bits import Bits
+from leftover._disk import create_file, rename_to_new, sync_folder
 from leftover.errors import Abort, InputError
 
 KEY_FORMATS = ("binary", "hex", "bits")
@@ -77,34 +78,17 @@ def write_new(
         for path, content in contents.items():
             path.parent.mkdir(parents=True, exist_ok=True)
             draft = drafts[path] = path.with_name(f".leftover-{os.urandom(6).hex()}")
-            with os.fdopen(_create(draft, 0o666 if path in public else 0o600), "wb") as file:
-                made.append(draft)
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
+            made.append(draft)
+            create_file(draft, content, 0o666 if path in public else 0o600)
         for path, draft in drafts.items():
-            # Claiming the name first makes the rename safe on file systems without hard links.
-            os.close(_create(path, 0o600))
+            rename_to_new(draft, path)
             made.append(path)
-            draft.replace(path)
     except BaseException as error:
         for stray in made:
-            stray.unlink(missing_ok=True)
+            with suppress(OSError):
+                stray.unlink()
         if isinstance(error, OSError):
             raise InputError(f"cannot write {path}: {error.strerror}; nothing was kept") from None
         raise
     for folder in {path.parent for path in contents}:
-        _sync_folder(folder)
-
-
-def _create(path: Path, mode: int) -> int:
-    return os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
-
-
-def _sync_folder(folder: Path) -> None:
-    with suppress(OSError):  # not every file system can
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+        sync_folder(folder)

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from leftover._bits import Bits
+from leftover._disk import create_file, rename_to_new, sync_folder
 from leftover.errors import InputError
 from leftover.link.database import transaction
 from leftover.link.store import Store
@@ -58,43 +59,21 @@ def _draft(store: Store, key_id: str) -> Path | None:
 def _write(draft: Path, content: bytes, out: Path) -> None:
     try:
         draft.parent.mkdir(parents=True, exist_ok=True)
-        with os.fdopen(_create(draft), "wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
+        create_file(draft, content)
     except OSError as error:
         with suppress(OSError):
             draft.unlink()
         raise InputError(f"cannot write {out}: {error.strerror}; the key is still stored") from None
-    _sync(draft.parent)
+    sync_folder(draft.parent)
 
 
 def _publish(draft: Path, out: Path) -> None:
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
-        # Claiming the name first keeps the rename from replacing somebody's file.
-        os.close(_create(out))
-        try:
-            draft.replace(out)
-        except OSError:
-            out.unlink()
-            raise
+        rename_to_new(draft, out)
     except OSError as error:
         raise InputError(
             f"cannot write {out}: {error.strerror}; the key is safe in {draft}, "
             "so take it again with another `out` in that folder"
         ) from None
-    _sync(out.parent)
-
-
-def _create(path: Path) -> int:
-    return os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
-
-
-def _sync(folder: Path) -> None:
-    with suppress(OSError):  # not every file system can
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+    sync_folder(out.parent)
