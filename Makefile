@@ -3,6 +3,9 @@ VENV := .venv
 BIN := $(VENV)/bin
 NATIVE := CMakeLists.txt $(shell find native -type f)
 
+# Packages are compiled on first import instead of at install, so the result must be kept.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint sanitize packages clean
 
 demo: $(VENV)/.installed

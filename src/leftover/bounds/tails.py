@@ -112,11 +112,14 @@ def _log_term(cells: Floats, means: Floats, excess: Floats) -> Floats:
 def _log_sum(cells: Floats, odds: Floats, terms: int) -> Floats:
     """The tail in units of its first term. The ratios reach zero where the support ends."""
     half = len(cells) // 2
-    index = np.arange(float(terms))
-    ratios = odds[:, None]
-    for falling, rising in zip(cells[:half], cells[half:] + 1, strict=True):
-        ratios = ratios * (falling[:, None] - index) / (rising[:, None] + index)
-    return np.log1p(np.cumprod(ratios, axis=1).sum(axis=1))
+    index = np.arange(float(terms))[:, None]
+    top, bottom = cells[0] - index, cells[half] + 1 + index
+    for falling, rising in zip(cells[1:half], cells[half + 1 :] + 1, strict=True):
+        top *= falling - index
+        bottom *= rising + index
+    top *= odds
+    top /= bottom
+    return np.log1p(np.cumprod(top, axis=0, out=top).sum(axis=0))
 
 
 def _log_integral(cells: Floats, means: Floats, gap: Floats, step: Floats, reach: Floats) -> Floats:

@@ -14,9 +14,11 @@ from leftover.bounds.sampling import Threshold
 from leftover.bounds.tails import Floats, Ints
 
 _FIRST_GRID = 48
-_GAPS_PER_PASS = 24
-_CUTS_PER_GAP = np.arange(1, 6) / 6
-_MAX_PASSES = 24
+# A pass has a large fixed cost, so each one tries many points.
+_POINTS_PER_PASS = 320
+_GAPS_PER_PASS = 64
+_MOST_CUTS = 15
+_MAX_PASSES = 12
 
 
 def best_test_rounds(
@@ -64,7 +66,10 @@ def _next_points(k: Ints, a: Ints, length: Floats) -> Ints:
     )
     # Rounding b up costs at most log(1/Qtol) bits; the leak and the tag add about two.
     rounding = 2 + math.log2(max(k[best] / (a[best] + 1), 1))
-    gaps = np.flatnonzero((np.diff(k) > 1) & (promise >= length[best] - rounding))
+    wanted = math.floor(length[best]) + 1
+    gaps = np.flatnonzero((np.diff(k) > 1) & (promise >= wanted - rounding))
     gaps = gaps[np.argsort(-promise[gaps], kind="stable")[:_GAPS_PER_PASS]]
     inner = k[gaps + 1] - k[gaps] - 1
-    return np.unique(k[gaps, None] + 1 + (inner[:, None] * _CUTS_PER_GAP).astype(np.int64))
+    cuts = min(_POINTS_PER_PASS // max(len(gaps), 1), _MOST_CUTS)
+    shares = np.arange(1, cuts + 1) / (cuts + 1)
+    return np.unique(k[gaps, None] + 1 + (inner[:, None] * shares).astype(np.int64))

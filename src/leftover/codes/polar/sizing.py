@@ -34,7 +34,7 @@ def syndrome_bits(length: NDArray[np.int64], qber: float, failure: float) -> NDA
             f"the QBER ({qber}) and the failure probability ({failure}) must lie between 0 and 1"
         )
     length = np.asarray(length, dtype=np.int64)
-    if qber > _MAX_QBER:
+    if qber > _MAX_QBER or (length > MAX_LENGTH).all():
         return length.copy()
     bits = np.ceil(np.interp(length, *_curve(float(qber), float(failure)))).astype(np.int64)
     return np.where(length > MAX_LENGTH, length, np.minimum(bits, length))
