@@ -8,6 +8,7 @@ namespace leftover {
 void bind_hashing(nanobind::module_ m);
 void bind_ldpc(nanobind::module_ m);
 void bind_polar(nanobind::module_ m);
+void bind_tails(nanobind::module_ m);
 }  // namespace leftover
 
 NB_MODULE(_native, m) {
@@ -17,4 +18,5 @@ NB_MODULE(_native, m) {
   leftover::bind_hashing(m.def_submodule("hashing"));
   leftover::bind_ldpc(m.def_submodule("ldpc"));
   leftover::bind_polar(m.def_submodule("polar"));
+  leftover::bind_tails(m.def_submodule("tails"));
 }

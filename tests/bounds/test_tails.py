@@ -5,6 +5,7 @@ import mpmath
 import numpy as np
 import pytest
 
+from leftover._native.tails import sum_series
 from leftover.bounds import log_binomial_above, log_hypergeometric_at_most
 from leftover.bounds.entropy import log_ball_volume
 from leftover.bounds.roots import first_nonpositive
@@ -26,6 +27,7 @@ def log_series(ratio):
     return math.log(Fraction(total, 1 << 200))
 
 
+@pytest.mark.native
 def test_every_small_hypergeometric_tail_is_exact():
     for m in (1, 2, 7, 24):
         s, k, a = np.meshgrid(range(m + 1), range(m + 1), range(-1, m + 1))
@@ -102,3 +104,10 @@ def test_the_root_finder_ignores_bad_guesses():
 def test_the_root_finder_raises_on_nan():
     with pytest.raises(NumericalError):
         first_nonpositive(lambda x, i: x * np.nan, 0, 9, np.zeros(1))
+
+
+@pytest.mark.native
+@pytest.mark.parametrize(("cells", "odds", "sums"), [(3, 5, 5), (4, 4, 5), (2, 5, 4)])
+def test_the_kernel_checks_its_lengths(cells, odds, sums):
+    with pytest.raises(ValueError, match="a tail needs"):
+        sum_series(np.ones((cells, 5)), np.ones(odds), np.empty(sums))

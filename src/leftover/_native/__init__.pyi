@@ -1,6 +1,7 @@
 from . import hashing as hashing
 from . import ldpc as ldpc
 from . import polar as polar
+from . import tails as tails
 
 def simd_levels() -> list[str]: ...
 def simd_level() -> str: ...

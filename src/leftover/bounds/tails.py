@@ -10,6 +10,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from leftover._native.tails import sum_series
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
@@ -96,7 +98,7 @@ def _log_tail(cells: Floats, means: Floats, gap: Floats, scale: Floats) -> Float
     result = _log_term(cells, means, step * gap)
     long = reach > _LONGEST_SUM
     if (short := ~long).any():
-        result[short] += _log_sum(cells[:, short], odds[short], int(reach[short].max()))
+        result[short] += _log_sum(cells[:, short], odds[short])
     if long.any():
         result[long] = _log_integral(cells[:, long], means[:, long], gap[long], step, reach[long])
     result += scale
@@ -109,17 +111,11 @@ def _log_term(cells: Floats, means: Floats, excess: Floats) -> Floats:
     return -(cells * log_ratio + _stirling_remainder(cells)).sum(axis=0)
 
 
-def _log_sum(cells: Floats, odds: Floats, terms: int) -> Floats:
-    """The tail in units of its first term. The ratios reach zero where the support ends."""
-    half = len(cells) // 2
-    index = np.arange(float(terms))[:, None]
-    top, bottom = cells[0] - index, cells[half] + 1 + index
-    for falling, rising in zip(cells[1:half], cells[half + 1 :] + 1, strict=True):
-        top *= falling - index
-        bottom *= rising + index
-    top *= odds
-    top /= bottom
-    return np.log1p(np.cumprod(top, axis=0, out=top).sum(axis=0))
+def _log_sum(cells: Floats, odds: Floats) -> Floats:
+    """The tail in units of its first term. The terms reach zero where the support ends."""
+    sums = np.empty_like(odds)
+    sum_series(np.ascontiguousarray(cells), odds, sums)
+    return np.log1p(sums)
 
 
 def _log_integral(cells: Floats, means: Floats, gap: Floats, step: Floats, reach: Floats) -> Floats:
