@@ -67,7 +67,11 @@ def _curve(qber: float, failure: float) -> tuple[Floats, Floats]:
     # With few errors the curve rises in steps, and needs the whole grid; with more it is smooth.
     lengths = np.unique(np.concatenate([grid[grid * qber < 10], grid[::6]]))
     errors, chances = _error_counts(lengths[:, None], qber, failure)
-    law = shipped_model().law(lengths[:, None], errors)
+    # Most counts are too unlikely to be worth evaluating, and are simply taken to fail.
+    likely = chances > 1e-6 * failure
+    unlikely = np.where(likely, 0, chances).sum(axis=1)
+    rows, errors = np.nonzero(likely)[0], errors[likely]
+    law = shipped_model().law(lengths[rows], errors)
 
     beyond = np.clip(errors / _CALIBRATED_ERRORS - 1, 0, 1)
     margin = _EXCESS_MARGIN + beyond * (_WIDE_EXCESS_MARGIN - _EXCESS_MARGIN)
@@ -81,9 +85,10 @@ def _curve(qber: float, failure: float) -> tuple[Floats, Floats]:
     )
 
     low, high = np.zeros_like(lengths), lengths.copy()
+    weights = chances[likely]
     for _ in range(20):
         middle = (low + high) / 2
-        missed = (chances * law.failure(middle[:, None])).sum(axis=1)
+        missed = unlikely + np.bincount(rows, weights * law.failure(middle[rows]), len(lengths))
         enough = missed <= _FAILURE_SHARE * failure
         low, high = np.where(enough, low, middle), np.where(enough, middle, high)
     # A block that is almost surely free of errors needs no syndrome.
