@@ -26,11 +26,12 @@ _SHORTEST_PROBED = 3_000
 _PROBE_NOISE, _SYNDROME_NOISE = 2.7, 7.0
 # An LDPC code that is extended by a share x needs 1 + a + b x times the bits of one built for it.
 _EXTENSION_LOSS = 0.012, 0.04
-_LONGEST_EXTENSION = 1.9
+_LONGEST_EXTENSION = 1.93
 # A polar code's first candidates come from its quick lists. Its longest list would make every
-# failed stage ten times slower, for a few bits.
+# failed stage ten times slower, for about 3% less leak.
 _POLAR_CANDIDATES = 3
-_QUICK_LIST_LOSS = 0.02
+# They need this many more syndrome bits, and this share more, than the calibrated decoder.
+_QUICK_LIST_LOSS = 5, 0.035
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ def _probes(n: int) -> Generator[Stage, float, tuple[float, float, int]]:
     qber = yield Stage(partial(Probe, n, groups), 0, sent, 0, 6, 1.7 / math.sqrt(each))
     for stages in (2, 3):
         # This many parities balance their own cost against that of a badly chosen code.
-        count = round((0.2 * n * _entropy(qber)) ** (2 / 3) + min(n * qber / 6, 100)) + 8
+        count = round((0.3 * n * _entropy(qber)) ** (2 / 3) + min(n * qber / 6, 100)) + 8
         groups += ((min(int(0.35 / qber), n // 2, 2**18) | 1, count),)
         noise, expected = _PROBE_NOISE / math.sqrt(count + 2 * each), qber
         qber = yield Stage(partial(Probe, n, groups), sent, sent + count, 0, 8, noise)
@@ -143,12 +144,15 @@ def _polar(n: int, first: float, step: float, stages: int) -> _Stages:
 
 
 def _polar_bits(n: int, errors: float) -> int:
-    return round(polar.median_bits(n, errors) * (1 + _QUICK_LIST_LOSS))
+    return round(
+        min(errors, 1) * _QUICK_LIST_LOSS[0]
+        + polar.median_bits(n, errors) * (1 + _QUICK_LIST_LOSS[1])
+    )
 
 
 def _ldpc(n: int, errors: float, doubt: float, stages: int) -> _Stages:
     # Starting too low costs little, as these codes extend well; starting too high is all loss.
-    fewest = max(errors * math.exp(-1.5 * doubt), 1.0)
+    fewest = max(errors * math.exp(-1.3 * doubt), 1.0)
     base = sent = ldpc.median_bits(n, fewest)
     build, noise = partial(ldpc.LdpcCode, n, base), _SYNDROME_NOISE / math.sqrt(base)
     measured = n * (yield Stage(build, 0, base, fewest / n, 11, noise))

@@ -17,7 +17,7 @@ _CALIBRATED_FAILURE = 1e-3
 
 # Margins for the fit's error: the share of the allowed failures that is planned for, spare bits,
 # and the share of the excess that is added again, inside and outside the calibrated error counts.
-_FAILURE_SHARE = 0.75
+_FAILURE_SHARE = 0.6
 _SPARE_BITS = 1.0
 _EXCESS_MARGIN, _WIDE_EXCESS_MARGIN = 0.03, 0.15
 
