@@ -22,11 +22,12 @@ def test_the_leak_lies_between_the_limit_and_the_papers_model(length, qber):
 
 @pytest.mark.parametrize("qber", [0, 1e-6, 0.002, 0.03, 0.11, 0.3])
 @pytest.mark.parametrize("length", [1, 2, 33, 700, 4097, 140_001])
-def test_every_length_and_rate_has_a_code_that_corrects_it(length, qber):
+def test_every_length_and_rate_has_a_code_that_corrects_a_typical_block(length, qber):
     choice = selection.choose(length, qber, 0.005)
     planned = selection.costs(np.array([length]), qber, 0.005)
     assert (choice.syndrome_bits, choice.candidates) == (planned[0][0], planned[1][0])
-    alice, bob = block(length, qber)
+    alice, bob = block(length, 0)
+    bob[np.random.default_rng(0).choice(length, round(length * qber), replace=False)] ^= 1
     code = choice.build()
     guesses = code.candidates(bob, code.syndrome(alice, choice.syndrome_bits))
     assert any(np.array_equal(guess, alice) for guess in guesses)

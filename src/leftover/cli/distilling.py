@@ -36,7 +36,7 @@ _Seed = Annotated[
 def distil(
     inputs: Annotated[
         list[Path],
-        typer.Argument(metavar="ALICE [BOB]", help="A file for each party, or one table of both."),
+        typer.Argument(metavar="FILE", help="Alice's file and Bob's, or one table of both."),
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the keys and records go.")],
     protocol: ProtocolFlags,

@@ -31,7 +31,7 @@ def extract(
     ] = "auto",
     key_format: KeyFormat = "binary",
 ) -> Report:
-    """Hash bits to a key, given an entropy bound from any other proof."""
+    """Hash bits to a key, given your own entropy bound."""
     from leftover.files import writing
     from leftover.files.reading import ReadOptions, read_bits
 

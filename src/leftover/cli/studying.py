@@ -154,7 +154,7 @@ def reproduce(
     ] = False,
     workers: Workers = None,
 ) -> Report:
-    """Redo the paper's tables and figures, and compare with its numbers."""
+    """Redo the paper's tables and figures."""
     from leftover import _validate
     from leftover.files.writing import require_writable, write_new
     from leftover.studies import paper, publication
