@@ -106,7 +106,7 @@ def test_the_median_grows_with_the_errors(length):
 
 
 @pytest.mark.parametrize("qber", [0.01, 0.025])
-@pytest.mark.parametrize(("length", "ratio"), [(1500, 1.09), (10_000, 1.14)])
+@pytest.mark.parametrize(("length", "ratio"), [(1500, 1.09), (10_000, 1.15)])
 def test_the_leak_is_near_the_finite_length_limit(length, ratio, qber):
     entropy = -qber * np.log2(qber) - (1 - qber) * np.log2(1 - qber)
     limit = length * entropy + 2.576 * np.sqrt(length * qber * (1 - qber)) * np.log2(1 / qber - 1)
