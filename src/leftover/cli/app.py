@@ -2,39 +2,35 @@
 
 import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any, NoReturn
 
 import typer
 
 from leftover._version import __version__
 from leftover.cli import certifying, distilling, extracting, keys, linking, planning, studying
-from leftover.cli.command import command
+from leftover.cli.command import Report, command
 from leftover.cli.failures import failure_fields
 from leftover.errors import LeftoverError
 
-# Plain help: Rich's would double the start-up time.
-app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-
-app.command("demo")(command(distilling.demo))
-app.command("distil")(command(distilling.distil))
-app.command("distill", hidden=True)(command(distilling.distil))
-app.command("plan")(command(planning.plan))
-app.command("certify")(command(certifying.certify))
-app.command("check")(command(certifying.check))
-app.command("extract")(command(extracting.extract))
-app.command("simulate")(command(distilling.simulate))
-app.command("min-block")(command(studying.min_block))
-app.command("sweep")(command(studying.sweep))
-app.command("reproduce")(command(studying.reproduce))
-app.add_typer(linking.app, name="link")
-app.add_typer(keys.app, name="keys")
+_COMMANDS: dict[str, Callable[..., Report]] = {
+    "demo": distilling.demo,
+    "distil": distilling.distil,
+    "distill": distilling.distil,
+    "plan": planning.plan,
+    "certify": certifying.certify,
+    "check": certifying.check,
+    "extract": extracting.extract,
+    "simulate": distilling.simulate,
+    "min-block": studying.min_block,
+    "sweep": studying.sweep,
+    "reproduce": studying.reproduce,
+}
 
 # Typer does not export the base class of its usage errors.
 _UsageError: Any = typer.BadParameter.__base__
 
 
-@app.callback(invoke_without_command=True)
 def _root(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
@@ -45,11 +41,24 @@ def _root(
         raise typer.Exit
 
 
+def _app(arguments: Sequence[str]) -> typer.Typer:
+    """A command that is not named cannot run, so it is only listed: its flags are slow to build."""
+    # Plain help: Rich's would double the start-up time.
+    app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app.callback(invoke_without_command=True)(_root)
+    for name, function in _COMMANDS.items():
+        register = app.command(name, help=function.__doc__, hidden=name == "distill")
+        register(command(function) if name in arguments else lambda: None)
+    for name, group in (("link", linking.app), ("keys", keys.app)):
+        app.add_typer(group if name in arguments else typer.Typer(help=group.info.help), name=name)
+    return app
+
+
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     details: dict[str, Any] = {}
     try:
-        sys.exit(app(arguments, prog_name="leftover", standalone_mode=False) or 0)
+        sys.exit(_app(arguments)(arguments, prog_name="leftover", standalone_mode=False) or 0)
     except _UsageError as error:
         place = error.ctx.command_path if error.ctx else "leftover"
         code, message = 2, f"{error.format_message()} See: {place} --help"
