@@ -12,6 +12,7 @@ from functools import partial
 
 from leftover.codes import ldpc, polar
 from leftover.codes.family import Code
+from leftover.codes.ldpc.sizing import entropy
 from leftover.codes.plain import PlainCode
 from leftover.codes.probe import Probe
 
@@ -112,7 +113,7 @@ def _probes(n: int) -> Generator[Stage, float, tuple[float, float, int]]:
     qber = yield Stage(partial(Probe, n, groups), 0, sent, 0, 6, 1.7 / math.sqrt(each))
     for stages in (2, 3):
         # This many parities balance their own cost against that of a badly chosen code.
-        count = round((0.3 * n * _entropy(qber)) ** (2 / 3) + min(n * qber / 6, 100)) + 8
+        count = round((0.3 * float(entropy(n, qber))) ** (2 / 3) + min(n * qber / 6, 100)) + 8
         groups += ((min(int(0.35 / qber), n // 2, 2**18) | 1, count),)
         noise, expected = _PROBE_NOISE / math.sqrt(count + 2 * each), qber
         qber = yield Stage(partial(Probe, n, groups), sent, sent + count, 0, 8, noise)
@@ -183,7 +184,3 @@ def _climb(first: float, step: float, last: float, count: int) -> Iterator[float
     for power in powers:
         first += step * growth**power
         yield first
-
-
-def _entropy(qber: float) -> float:
-    return -qber * math.log2(qber) - (1 - qber) * math.log2(1 - qber)
