@@ -20,14 +20,14 @@ from pathlib import Path
 import numpy as np
 
 import leftover
-from leftover._record import Record
+from leftover.core.record import Record
 from leftover.link.gate import Address
 from leftover.link.mac import tag_length
-from leftover.link.pool import Secret
 from leftover.link.session import Endpoint, Work, run_link
-from leftover.link.store import Store
 from leftover.protocol.settings import Settings
 from leftover.protocol.simulation import simulate
+from leftover.store.pool import Secret
+from leftover.store.store import Store
 
 QBER, REPEATS = 0.01, 3
 ROLES = ("alice", "bob")

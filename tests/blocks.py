@@ -3,7 +3,7 @@
 import numpy as np
 
 import leftover
-from leftover._record import Record
+from leftover.core.record import Record
 from leftover.protocol.distillation import make_party
 from leftover.protocol.settings import Settings
 

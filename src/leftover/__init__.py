@@ -6,7 +6,7 @@ The public interface is this module, `leftover.bounds` and `leftover.oneshot`.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from leftover._version import __version__
+from leftover.core.version import __version__
 from leftover.errors import Abort, CertificateError, InputError, LeftoverError, NumericalError
 
 if TYPE_CHECKING:

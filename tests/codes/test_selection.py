@@ -5,7 +5,7 @@ import pytest
 
 from leftover.bounds import model_leak
 from leftover.codes import selection
-from leftover.codes.probe import Probe
+from leftover.reconciliation.probe import Probe
 from tests.blocks import block
 
 

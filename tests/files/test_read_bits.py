@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from leftover.cli.reading_options import ReadingFlags
-from leftover.files.reading import ReadOptions, _source, block_paths, read_bits, read_pair
+from leftover.files.reading import ReadOptions, block_paths, read_bits, read_pair, source
 from tests.files.reading_samples import (
     BITS,
     DIGITS,
@@ -220,12 +220,12 @@ def test_missing_file_and_plain_folder(tmp_path):
 
 def test_size_limits(tmp_path, monkeypatch):
     with (tmp_path / "sparse").open("wb") as stream:
-        stream.truncate(_source.MAX_BYTES + 1)
+        stream.truncate(source.MAX_BYTES + 1)
     assert "larger than the limit" in refusal(read_bits, tmp_path / "sparse")
-    monkeypatch.setattr(_source, "MAX_BYTES", 10_000)
+    monkeypatch.setattr(source, "MAX_BYTES", 10_000)
     for bomb in (gzip.compress(b"0" * 20_000), npz(x=np.zeros(20_000))):
         assert "once decompressed" in refusal(read_bits, write(tmp_path, bomb))
-    monkeypatch.setattr(_source, "MAX_ROUNDS", 199)
+    monkeypatch.setattr(source, "MAX_ROUNDS", 199)
     for case in ("one line", "indexed", "hex", "byte per bit", "npy column", "qcrypto"):
         assert "limit is 199" in refusal(read_bits, write(tmp_path, ORDINARY[case]))
 

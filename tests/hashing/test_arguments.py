@@ -53,7 +53,7 @@ def test_a_stray_value_is_found_wherever_it_is(simd_level, shape):
             array[at] = 0
 
 
-@pytest.mark.parametrize("bits", [[0, 256], [0, -1], [0, 0.5], "01", [[0, 1]], None, b"\0\1"])
+@pytest.mark.parametrize("bits", [[0, 256], [0, -1], [0, 0.5], "02", [[0, 1]], None, b"\0\1"])
 def test_what_is_not_bits_is_refused(bits):
     with pytest.raises(InputError, match="bits must"):
         toeplitz(bits, [0, 1], 1)

@@ -8,9 +8,9 @@ from scipy.stats import binom
 
 from leftover.errors import Abort
 from leftover.health import check_bits
-from leftover.health._counts import long_run, refused_run_length
-from leftover.health._model import PREDICTABILITY, surprise
-from leftover.health._words import set_positions, to_words, words_at
+from leftover.health.counts import long_run, refused_run_length
+from leftover.health.model import PREDICTABILITY, surprise
+from leftover.health.words import set_positions, to_words, words_at
 
 
 def random_bits(length, ones=0.5, seed=0):

@@ -2,7 +2,7 @@ import pytest
 
 from leftover.link.channel import Channel
 from leftover.link.codec import Tag
-from leftover.link.pool import Slot
+from leftover.store.pool import Slot
 from tests.cli.conftest import run  # noqa: F401
 from tests.link.pair import Pair
 

@@ -9,13 +9,13 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from leftover._record import Record
+from leftover.core.record import Record
 from leftover.errors import LeftoverError
 from leftover.link.gate import Address
-from leftover.link.pool import Secret
 from leftover.link.session import Endpoint, Work, run_link
-from leftover.link.store import Store
 from leftover.protocol.settings import Settings
+from leftover.store.pool import Secret
+from leftover.store.store import Store
 from tests.blocks import block, seeded
 
 ROLES = ("alice", "bob")

@@ -10,7 +10,7 @@ import pytest
 
 from leftover.errors import LinkError
 from leftover.link import channel
-from leftover.link.store import Store
+from leftover.store.store import Store
 from tests.link import relay as faults
 from tests.link.pair import ADAPTIVE, FIXED, ROLES, Crash
 from tests.link.relay import Relay, body_of, flipped

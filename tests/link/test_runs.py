@@ -7,13 +7,12 @@ import numpy as np
 import pytest
 
 import leftover
-from leftover._record import Record
-from leftover.errors import Abort, InputError, LinkError
+from leftover.core.record import Record
+from leftover.errors import SPENT_WARNING, Abort, InputError, LinkError
 from leftover.link import session
-from leftover.link.database import sole_link
 from leftover.link.exchange import Made
-from leftover.link.store import Store
-from leftover.protocol.party import SPENT_WARNING
+from leftover.store.database import sole_link
+from leftover.store.store import Store
 from tests.blocks import block, labelled_block, matrix_hash, seeded
 from tests.link import relay as faults
 from tests.link.pair import ADAPTIVE, FIXED, ROLES, Pair, records, secret_bytes

@@ -13,8 +13,8 @@ import pytest
 
 import leftover
 from leftover.errors import InputError
-from leftover.link import handover
-from leftover.link.store import Store
+from leftover.store import handover
+from leftover.store.store import Store
 from tests.blocks import block
 from tests.link import relay as faults
 from tests.link.pair import Crash, records, secret_bytes

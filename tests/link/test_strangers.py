@@ -11,8 +11,8 @@ import pytest
 from leftover.errors import InputError, LinkError
 from leftover.link import gate
 from leftover.link.channel import read_exactly
-from leftover.link.pool import Secret
-from leftover.link.store import Store
+from leftover.store.pool import Secret
+from leftover.store.store import Store
 from tests.link.pair import secret_bytes
 from tests.link.relay import Relay
 

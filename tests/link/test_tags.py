@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import leftover
-from leftover._record import MAX_ROUNDS
+from leftover.core.record import MAX_ROUNDS
 from leftover.errors import CertificateError, InputError
 from leftover.link import mac
 from leftover.protocol.settings import Settings

@@ -15,8 +15,8 @@ from leftover.errors import LeftoverError, LinkError
 from leftover.link import codec, seals
 from leftover.link.channel import Channel
 from leftover.link.mac import Conversation
-from leftover.link.pool import Secret, Slot
 from leftover.protocol import messages
+from leftover.store.pool import Secret, Slot
 from tests.blocks import block, parties, relay
 from tests.link.pair import ADAPTIVE, FIXED, secret_bytes
 from tests.link.relay import body_of

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import leftover
-from leftover.codes.schedule import MAX_STAGES, Schedule
 from leftover.protocol import messages
+from leftover.reconciliation.schedule import MAX_STAGES, Schedule
 from tests.blocks import block, distil, labelled_block, matrix_hash, parties, relay
 
 

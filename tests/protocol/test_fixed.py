@@ -173,7 +173,7 @@ def test_repeating_bits_are_refused():
         ([0, 2], [0, 1], "only 0 and 1"),
         ([0, 1], [0.5, 1], "only 0 and 1"),
         ([], [], "0 rounds"),
-        ("0101", "0101", "flat sequence"),
+        ("alice.txt", "bob.txt", "leftover.read"),
     ],
 )
 def test_bad_bits_are_refused(alice, bob, message):

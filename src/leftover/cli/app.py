@@ -7,10 +7,10 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from leftover._version import __version__
 from leftover.cli import certifying, distilling, extracting, keys, linking, planning, studying
 from leftover.cli.command import Report, command
 from leftover.cli.failures import failure_fields
+from leftover.core.version import __version__
 from leftover.errors import LeftoverError
 
 _COMMANDS: dict[str, Callable[..., Report]] = {

@@ -10,6 +10,7 @@ import leftover
 from leftover.cli import summaries
 from leftover.cli.command import Report
 from leftover.cli.options import EpsTot, Overlap, Rounds, count_option
+from leftover.core.defaults import EPS_TOT, OVERLAP
 
 
 def certify(
@@ -28,8 +29,8 @@ def certify(
         str,
         typer.Option(metavar="random|bases", help="The test is a random sample, or one basis."),
     ] = "random",
-    eps_tot: EpsTot = 1e-10,
-    overlap: Overlap = 0.5,
+    eps_tot: EpsTot = EPS_TOT,
+    overlap: Overlap = OVERLAP,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a certificate.")] = None,
 ) -> Report:
     """Find the longest key for a protocol that is already fixed."""

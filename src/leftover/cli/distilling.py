@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import leftover
-from leftover import _validate
 from leftover.cli import summaries
 from leftover.cli.command import Report, status
 from leftover.cli.options import KeyFormat, ProtocolFlags, Qber, RandomFile, Rounds
 from leftover.cli.reading_options import ReadingFlags
+from leftover.core import validate
 
 if TYPE_CHECKING:
     from leftover.protocol.distillation import Distillation
@@ -49,10 +49,9 @@ def distil(
     from leftover.files.random_source import random_source
     from leftover.files.reading import read_pair
     from leftover.protocol.distillation import distil_records
-    from leftover.protocol.party import SPENT_WARNING
 
     settings = protocol.settings()
-    _validate.choice("key_format", key_format, writing.KEY_FORMATS)
+    validate.choice("key_format", key_format, writing.KEY_FORMATS)
     writing.require_writable(out / name for name in _RUN_FILES)
     with status("Reading") as show, random_source(random_file) as randomness:
 
@@ -64,10 +63,8 @@ def distil(
         show("Writing")
         try:
             fields, written = _write_run(result, out, key_format)
-        except leftover.InputError as error:
-            raise leftover.InputError(f"{error}. {SPENT_WARNING}") from None
-        except leftover.Abort as abort:
-            raise leftover.Abort(abort.step, f"{abort.reason}. {SPENT_WARNING}") from None
+        except leftover.LeftoverError as error:
+            raise error.spending() from None
     return Report(_fields(result) | fields, [*_lines(result, settings.qber), written])
 
 

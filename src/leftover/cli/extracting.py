@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 import leftover
-from leftover import _validate
 from leftover.cli.command import Report, status
 from leftover.cli.options import KeyFormat, number_option
 from leftover.cli.reading_options import ReadingFlags
+from leftover.core import validate
 
 
 def extract(
@@ -35,7 +35,7 @@ def extract(
     from leftover.files import writing
     from leftover.files.reading import ReadOptions, read_bits
 
-    _validate.choice("key_format", key_format, writing.KEY_FORMATS)
+    validate.choice("key_format", key_format, writing.KEY_FORMATS)
     certificate_path, seed_path = Path(f"{out}.certificate.json"), Path(f"{out}.seed")
     writing.require_writable([out, certificate_path, *([] if seed_file else [seed_path])])
     with status("Reading and hashing"):

@@ -8,7 +8,7 @@ from leftover.errors import Abort, InputError, LeftoverError, LinkError
 
 def failure_fields(error: LeftoverError) -> dict[str, Any]:
     code = 2 if isinstance(error, InputError) else 3 if isinstance(error, LinkError) else 1
-    step = {"step": error.step} if isinstance(error, Abort) else {}
+    step = {"step": error.step, "spent": error.spent} if isinstance(error, Abort) else {}
     return {"error": as_flags(str(error)), "exit_code": code, **step}
 
 

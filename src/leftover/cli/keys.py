@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from leftover import _validate
 from leftover.cli.command import Report, command
 from leftover.cli.options import KeyFormat
+from leftover.core import validate
 
 if TYPE_CHECKING:
-    from leftover._bits import Bits
+    from leftover.core.bits import Bits
 
 _Store = Annotated[Path, typer.Argument(metavar="STORE", help="This side's store.")]
 _Id = Annotated[str, typer.Option("--id", metavar="ID", help="As keys list shows it.")]
@@ -23,7 +23,7 @@ def list_keys(
     everything: Annotated[bool, typer.Option("--all", help="Taken keys too.")] = False,
 ) -> Report:
     """Show the stored keys and the state of the pool."""
-    from leftover.link.store import Store
+    from leftover.store.store import Store
 
     with Store.open(store) as opened:
         status = opened.status()
@@ -52,10 +52,10 @@ def list_keys(
 def take(store: _Store, key_id: _Id, out: _Out, key_format: KeyFormat = "binary") -> Report:
     """Write a key to a file, once, and erase it from the store."""
     from leftover.files import writing
-    from leftover.link import handover
-    from leftover.link.store import Store
+    from leftover.store import handover
+    from leftover.store.store import Store
 
-    _validate.choice("key_format", key_format, writing.KEY_FORMATS)
+    validate.choice("key_format", key_format, writing.KEY_FORMATS)
     written_bits = None
 
     def encode(key: "Bits") -> bytes:
@@ -79,7 +79,7 @@ def take(store: _Store, key_id: _Id, out: _Out, key_format: KeyFormat = "binary"
 def certificate(store: _Store, key_id: _Id, out: _Out) -> Report:
     """Write a key's certificate, for leftover check. It outlives the key."""
     from leftover.files import writing
-    from leftover.link.store import Store
+    from leftover.store.store import Store
 
     writing.require_writable([out])
     with Store.open(store) as opened:

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from leftover import _validate
 from leftover.cli.command import Report, command, status
 from leftover.cli.link_reports import report
 from leftover.cli.options import ProtocolFlags, RandomFile, count_option, parse_number
 from leftover.cli.reading_options import ReadingFlags
+from leftover.core import validate
 from leftover.errors import InputError
 
 if TYPE_CHECKING:
@@ -71,8 +71,8 @@ def init(
     ],
 ) -> Report:
     """Make one side's key store from a pre-shared secret."""
-    from leftover.link.pool import MAX_SECRET_BYTES, Secret
-    from leftover.link.store import Store
+    from leftover.store.pool import MAX_SECRET_BYTES, Secret
+    from leftover.store.store import Store
 
     with secret.open("rb") as file:
         made = Store.create(store, Secret.parse(file.read(MAX_SECRET_BYTES + 1), str(secret)))
@@ -138,7 +138,7 @@ def _distil(
 
     settings, options = protocol.settings(), reading.options()
     if run.block_rounds is not None:
-        _validate.count("block_rounds", run.block_rounds, 100)
+        validate.count("block_rounds", run.block_rounds, 100)
     paths = block_paths(bits) if bits.is_dir() else [bits]
     inputs = {str(path): partial(read_side, path, role, options) for path in paths}
     with random_source(run.random_file) as randomness:

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from leftover.core.defaults import EPS_COM, EPS_TOT, OVERLAP
+
 if TYPE_CHECKING:
     from leftover.protocol.settings import Settings
 
@@ -84,9 +86,9 @@ RandomFile = Annotated[
 class ModelFlags:
     """The keyword arguments of `leftover.plan`, but for the analysis."""
 
-    eps_tot: EpsTot = 1e-10
-    eps_com: EpsCom = 0.01
-    overlap: Overlap = 0.5
+    eps_tot: EpsTot = EPS_TOT
+    eps_com: EpsCom = EPS_COM
+    overlap: Overlap = OVERLAP
     leak: Annotated[
         str | None,
         typer.Option(
@@ -142,9 +144,9 @@ class ProtocolFlags:
     anticorrelated_basis: Annotated[
         str | None, typer.Option(metavar="Z|X", help="Bob's bits are inverted in this basis only.")
     ] = None
-    eps_tot: EpsTot = 1e-10
-    eps_com: EpsCom = 0.01
-    overlap: Overlap = 0.5
+    eps_tot: EpsTot = EPS_TOT
+    eps_com: EpsCom = EPS_COM
+    overlap: Overlap = OVERLAP
 
     def settings(self) -> "Settings":
         from leftover.protocol.settings import Settings

@@ -77,7 +77,7 @@ def plan(
 
 def _advice(rounds: int, qber: float, keywords: dict[str, Any]) -> Iterator[str]:
     """What would give a key. Every claim is a plan that was really made."""
-    from leftover._validate import MAX_PLANNED_ROUNDS
+    from leftover.core.validate import MAX_PLANNED_ROUNDS
 
     def has_key(rounds: int, qber: float) -> bool:
         return leftover.plan(rounds, qber, **keywords).key_bits > 0

@@ -22,6 +22,7 @@ from leftover.cli.options import (
     parse_rate,
 )
 from leftover.cli.planning import REAT_NOTE
+from leftover.core.defaults import EPS_COM, EPS_TOT, OVERLAP
 from leftover.errors import InputError
 
 if TYPE_CHECKING:
@@ -79,7 +80,7 @@ def min_block(
 def sweep(
     rounds: Annotated[list[str], _several("VALUES", "Block sizes.")] = ["1e3:1e7"],  # noqa: B006
     qber: Annotated[list[str], _several("VALUES", "Error rates.")] = ["1%"],  # noqa: B006
-    eps_tot: Annotated[list[str], _several("VALUES", "Security targets.")] = ["1e-10"],  # noqa: B006
+    eps_tot: Annotated[list[str], _several("VALUES", "Security targets.")] = [str(EPS_TOT)],  # noqa: B006
     analysis: Annotated[
         list[str] | None, _several("fixed,adaptive,reat", "Default: fixed.")
     ] = None,
@@ -89,8 +90,8 @@ def sweep(
         list[str] | None, _several("code,model", "Default: code, or model beside REAT.")
     ] = None,
     xi: Annotated[str | None, typer.Option(metavar="A,B", help="The model's coefficients.")] = None,
-    eps_com: EpsCom = 0.01,
-    overlap: Overlap = 0.5,
+    eps_com: EpsCom = EPS_COM,
+    overlap: Overlap = OVERLAP,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR|FILE.csv", help="Write the CSV here, and a PNG plot beside it."),
@@ -155,13 +156,13 @@ def reproduce(
     workers: Workers = None,
 ) -> Report:
     """Redo the paper's tables and figures."""
-    from leftover import _validate
+    from leftover.core import validate
     from leftover.files.writing import require_writable, write_new
     from leftover.studies import paper, publication
     from leftover.studies.report import comparisons
 
     if workers is not None:
-        _validate.count("workers", workers, 1, 4096)
+        validate.count("workers", workers, 1, 4096)
     require_writable(out / name for name in publication.FILE_NAMES)
     with _progress() as progress:
         grids = paper.Grids.quick() if quick else paper.Grids.full()

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Protocol
 
-from leftover._bits import Bits
+from leftover.core.bits import Bits
 
 
 class Code(Protocol):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from leftover._bits import Bits
+from leftover.core.bits import Bits
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from leftover._bits import Bits
-from leftover._disk import create_file, rename_to_new, sync_folder
-from leftover.errors import Abort, InputError
+from leftover.core.bits import Bits
+from leftover.core.disk import create_file, rename_to_new, sync_folder
+from leftover.errors import Abort, InputError, Step
 
 KEY_FORMATS = ("binary", "hex", "bits")
 
@@ -28,7 +28,7 @@ def key_file(key: Bits, key_format: str) -> tuple[bytes, int]:
     whole = len(key) // 8 * 8
     if not whole:
         raise Abort(
-            "writing",
+            Step.WRITING,
             f"the key has only {len(key)} bits, and only `key_format` bits holds under a byte",
         )
     data = np.packbits(key[:whole]).tobytes()

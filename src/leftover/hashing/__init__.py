@@ -1,5 +1,5 @@
 """Exact Toeplitz hashing over GF(2)."""
 
-from leftover.hashing._toeplitz import toeplitz, toeplitz_packed
+from leftover.hashing.products import toeplitz, toeplitz_packed
 
 __all__ = ["toeplitz", "toeplitz_packed"]

@@ -1,5 +1,5 @@
 """Checks that refuse bits which cannot be fresh measurements. They never change a key's length."""
 
-from leftover.health._checks import check_bits
+from leftover.health.checks import check_bits
 
 __all__ = ["check_bits"]

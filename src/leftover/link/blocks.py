@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from leftover._record import Record
+from leftover.core.record import Record
 from leftover.errors import InputError
-from leftover.link.marks import Windows
-from leftover.link.store import Mark, Store
+from leftover.store.marks import Windows
+from leftover.store.store import Mark, Store
 
 Inputs = Mapping[str, Callable[[], Record]]
 """Each input's name, and the function that reads it."""
@@ -74,7 +74,7 @@ class _CutInput:
     def __iter__(self) -> Iterator[Block | Refused]:
         stop = 0
         for first in self.starts:
-            part = _rounds(self.record, slice(first, first + self.starts.step))
+            part = self.record.select(slice(first, first + self.starts.step))
             name = self._name
             if len(self.starts) > 1:
                 name += f", rounds {first + 1:,} to {first + len(part):,}"
@@ -87,11 +87,6 @@ class _CutInput:
                 or self._windows.spent_stretches(self._store, start, stop)
             )
             yield _spent(name) if spent else Block(name, part, marks)
-
-
-def _rounds(record: Record, rows: slice) -> Record:
-    bases, detected = (None if a is None else a[rows] for a in (record.bases, record.detected))
-    return Record(record.bits[rows], bases, detected)
 
 
 def _spent(name: str) -> Refused:

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
-from leftover._bits import Bits
-from leftover._record import MAX_ROUNDS
+from leftover.core.bits import Bits
+from leftover.core.record import MAX_ROUNDS
 from leftover.errors import LinkError
 from leftover.protocol import messages
 from leftover.protocol.messages import Message

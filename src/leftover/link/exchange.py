@@ -5,25 +5,24 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from leftover.errors import Abort, InputError, LeftoverError, LinkError
+from leftover.errors import Abort, InputError, LeftoverError, LinkError, Step
 from leftover.link.blocks import Block, Refused
 from leftover.link.channel import Channel
 from leftover.link.codec import Content, Receipt, Stop, Tag
 from leftover.link.mac import tag_length
-from leftover.link.pool import Slot
 from leftover.link.seeds import Seeds
-from leftover.link.store import Store
 from leftover.protocol.distillation import make_party
 from leftover.protocol.messages import AliceLabels, BobLabels, Labels, Message, Sample
-from leftover.protocol.party import SPENT_WARNING, Outcome, Party
+from leftover.protocol.party import Outcome, Party
 from leftover.protocol.randomness import Randomness
 from leftover.protocol.settings import Settings
+from leftover.store.pool import Slot
+from leftover.store.store import Store
 
 # Far more than the peer needs to read, sift or decode a round.
 _SECONDS_PER_ROUND = 1e-5
 # The longest flight has three messages, and a Stop follows it.
 _MAX_CROSSING = 4
-_HEALTH_CHECK = "health check"
 
 
 @dataclass(frozen=True)
@@ -85,12 +84,13 @@ class Exchange:
                 key_id, net_key_bits = self._close_as_bob(outcome, tag_bits)
         except _PeerStopped as stopped:
             self.channel.send(Stop(cause="echo"))
-            return Failed(block.name, self._peers_error(stopped.stop))
+            return Failed(block.name, self._peers_error(stopped.stop).spending(self._spent))
         except LinkError:
             raise
         except LeftoverError as error:
-            self._give_up(_public(self._reworded(error)), block)
-            return Failed(block.name, self._reworded(error))
+            # Bob's party takes Alice's labels for her first disclosure, but here they go ahead.
+            self._give_up(_public(error.spending(False)), block)
+            return Failed(block.name, error.spending(self._spent))
         finally:
             self.channel.timeout = timeout
         return Made(
@@ -141,12 +141,10 @@ class Exchange:
             # The peer finds a fault in the labels by itself. Any other is about Alice's seeds.
             raise _PrivateInputError(str(error)) from None
         except Abort as abort:
-            if abort.step != _HEALTH_CHECK:
-                raise
-            # The peer's labels chose these bits, so repeated verdicts would spell them out.
-            self._spend(block)
-            reason = abort.reason.removesuffix(f". {SPENT_WARNING}")
-            raise Abort(abort.step, f"{reason}. {SPENT_WARNING}") from None
+            if abort.step is Step.HEALTH_CHECK:
+                # The peer's labels chose these bits, so repeated verdicts would spell them out.
+                self._spend(block)
+            raise
 
     def _spend_for(self, content: Content, block: Block | Refused) -> None:
         """Call before each message is sent or used. The first after the labels spends the block."""
@@ -223,12 +221,6 @@ class Exchange:
             self._spend_for(content, block)
         raise LinkError(f"{self.channel.peer.title()} went on after the block was given up")
 
-    def _reworded(self, error: LeftoverError) -> LeftoverError:
-        """Bob's party takes Alice's labels for her first disclosure, but here they go ahead."""
-        if isinstance(error, Abort) and not self._spent:
-            return Abort(error.step, error.reason.removesuffix(f". {SPENT_WARNING}"))
-        return error
-
     def _peers_error(self, stop: Stop) -> LeftoverError:
         reason = f"{self.channel.peer.title()} reports: {stop.reason}"
         return InputError(reason) if stop.cause == "input" else Abort(stop.step, reason)
@@ -237,7 +229,7 @@ class Exchange:
 def _require_growth(key_bits: int, settings: Settings, note: str) -> None:
     if key_bits <= (cost := 2 * settings.auth_tag_bits):
         raise Abort(
-            "planning",
+            Step.PLANNING,
             f"a key of {key_bits} bits would not repay the {cost} bits of its tags, and {note}; "
             "collect a larger block",
         )
@@ -250,8 +242,10 @@ def _public(error: LeftoverError) -> Stop:
         )
     if not isinstance(error, Abort):
         cause = "input" if isinstance(error, InputError) else "abort"
-        return Stop.model_validate({"cause": cause, "step": "certification", "reason": str(error)})
+        return Stop.model_validate(
+            {"cause": cause, "step": Step.CERTIFICATION, "reason": str(error)}
+        )
     # This verdict describes bits that may not be spent yet.
-    private = error.step == _HEALTH_CHECK
-    reason = "the bits do not look like fresh measurements" if private else error.reason
+    private = error.step is Step.HEALTH_CHECK
+    reason = "the bits do not look like fresh measurements" if private else error.cause
     return Stop(cause="abort", step=error.step, reason=reason)

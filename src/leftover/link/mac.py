@@ -10,12 +10,11 @@ import struct
 
 import numpy as np
 
-from leftover._bits import Bits
+from leftover.core.bits import Bits
 from leftover.errors import InputError
 from leftover.hashing import toeplitz
+from leftover.store.pool import MAX_TAG_BITS
 
-MAX_TAG_BITS = 128
-HASH_KEY_BYTES = 80
 MIN_EPS_TOT = 1e-34
 """Below this, the largest blocks would need longer tags than the pads allow."""
 

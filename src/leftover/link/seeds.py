@@ -9,9 +9,9 @@ import os
 import numpy as np
 
 from leftover.errors import InputError
-from leftover.link.marks import Windows
-from leftover.link.store import Mark, Store
 from leftover.protocol.randomness import Randomness
+from leftover.store.marks import Windows
+from leftover.store.store import Mark, Store
 
 
 class Seeds:

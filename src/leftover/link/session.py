@@ -7,19 +7,19 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
-from leftover._version import __version__
+from leftover.core.version import __version__
 from leftover.errors import InputError, LeftoverError, LinkError
 from leftover.link import gate
 from leftover.link.blocks import Blocks, Inputs
 from leftover.link.channel import Channel
 from leftover.link.codec import Hello
-from leftover.link.database import sole_link
 from leftover.link.exchange import Exchange, Failed, Made
 from leftover.link.mac import tag_length
 from leftover.link.seals import Seals
-from leftover.link.store import Status, Store, StoredKey
 from leftover.protocol.randomness import Randomness
 from leftover.protocol.settings import Settings
+from leftover.store.database import sole_link
+from leftover.store.store import Status, Store, StoredKey
 
 
 @dataclass(frozen=True)

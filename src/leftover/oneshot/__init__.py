@@ -4,17 +4,17 @@ A classical-quantum state is `blocks`: an array of shape (|X|, d, d) that holds 
 rho_E^x, whose traces sum to at most 1. Entropies, divergences and lengths are in bits.
 """
 
-from leftover.oneshot._bracket import LengthBounds, extractable_length
-from leftover.oneshot._classical import classical_collision_divergence
-from leftover.oneshot._collision import collision_divergence
-from leftover.oneshot._distances import (
+from leftover.oneshot.bracket import LengthBounds, extractable_length
+from leftover.oneshot.classical import classical_collision_divergence
+from leftover.oneshot.collision import collision_divergence
+from leftover.oneshot.distances import (
     bures_norm,
     fidelity,
     hermitian_approximation,
     purified_distance,
 )
-from leftover.oneshot._min_entropy import min_entropy, smoothed_state
-from leftover.oneshot._secrecy import secrecy_distance
+from leftover.oneshot.secrecy import secrecy_distance
+from leftover.oneshot.smoothing import min_entropy, smoothed_state
 
 __all__ = [
     "LengthBounds",

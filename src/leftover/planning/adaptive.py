@@ -8,8 +8,8 @@ import numpy as np
 from leftover.bounds import finite_key, sampling
 from leftover.bounds.roots import first_nonpositive
 from leftover.bounds.tails import Floats, Ints, log_binomial_above
-from leftover.codes.schedule import MAX_STAGES, Schedule, candidates_per_stage
 from leftover.errors import NumericalError
+from leftover.reconciliation.schedule import MAX_STAGES, Schedule, candidates_per_stage
 
 STOP_BITS = (MAX_STAGES - 1).bit_length()
 _TYPICAL_BLOCKS = 48

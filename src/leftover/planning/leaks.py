@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from leftover import _validate
 from leftover.bounds.entropy import model_leak
 from leftover.bounds.tails import Ints
 from leftover.codes import selection
+from leftover.core import validate
 from leftover.errors import InputError
 
 
@@ -30,7 +30,7 @@ class Leak:
     ) -> "Leak":
         if leak is None:
             leak = "code" if xi is None else "model"
-        if _validate.choice("leak", leak, ("code", "model")) == "code":
+        if validate.choice("leak", leak, ("code", "model")) == "code":
             if xi is not None:
                 raise InputError("`xi` belongs to the model: set `leak` to model, or drop `xi`")
             return cls(qber, eps_com / 2)
@@ -49,7 +49,7 @@ class Leak:
 
 def _checked_xi(xi: Sequence[float]) -> tuple[float, float]:
     try:
-        first, second = (_validate.number("xi", value) for value in xi)
+        first, second = (validate.number("xi", value) for value in xi)
     except (TypeError, ValueError):
         raise InputError(f"`xi` must be two numbers, such as 1.13,3.82, not {xi!r}") from None
     if not (1 <= first <= 100 and 0 <= second <= 100):

@@ -8,6 +8,7 @@ from leftover.bounds import finite_key, sampling
 from leftover.bounds.finite_key import Lemma
 from leftover.bounds.roots import first_nonpositive
 from leftover.bounds.tails import Floats, Ints
+from leftover.core.defaults import OVERLAP
 from leftover.errors import NumericalError
 
 # Whole tag lengths make the objective ripple by less than this many bits.
@@ -21,7 +22,7 @@ class Security:
     """The target and the bounds that are used to meet it."""
 
     eps_tot: float
-    overlap: float = 0.5
+    overlap: float = OVERLAP
     lemma: Lemma = finite_key.LEMMAS["new"]
     exact_tails: bool = True
 

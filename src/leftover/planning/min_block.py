@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from leftover import _validate
 from leftover.bounds.lemmas import kappa
+from leftover.core import validate
+from leftover.core.defaults import EPS_COM, EPS_TOT, OVERLAP
 from leftover.planning.fixed import FixedPlan, plan_fixed
 from leftover.planning.leaks import Leak
 from leftover.planning.margins import Security
@@ -37,9 +38,9 @@ def min_block(
     qber: float,
     *,
     key_bits: int = 1,
-    eps_tot: float = 1e-10,
-    eps_com: float = 0.01,
-    overlap: float = 0.5,
+    eps_tot: float = EPS_TOT,
+    eps_com: float = EPS_COM,
+    overlap: float = OVERLAP,
     leak: str | None = None,
     xi: Sequence[float] | None = None,
     lhl: str = "new",
@@ -50,10 +51,10 @@ def min_block(
     The options are those of `plan`, which gives at least `key_bits` at the answer. The exception is
     one bit under the leak model, which follows the paper in using Theorem 1 in full.
     """
-    qber = _validate.error_rate("qber", qber)
-    key_bits = _validate.count("key_bits", key_bits, 1)
+    qber = validate.error_rate("qber", qber)
+    key_bits = validate.count("key_bits", key_bits, 1)
     security = checked_security(eps_tot, overlap, lhl, tails)
-    expected_leak = Leak.from_options(qber, _validate.epsilon("eps_com", eps_com), leak, xi)
+    expected_leak = Leak.from_options(qber, validate.epsilon("eps_com", eps_com), leak, xi)
     one_bit = key_bits == 1 and expected_leak.name == "model" and lhl == "new"
     if one_bit:
         security = _theorem_1_at_one_bit(security)
@@ -85,7 +86,7 @@ def _search(
     least = smallest_block(key_bits, leak, security, _SHORT_BLOCKS)
     if least.rounds is None:
         rate = limiting_rate(leak, security)
-        if rate * _validate.MAX_PLANNED_ROUNDS < key_bits:
+        if rate * validate.MAX_PLANNED_ROUNDS < key_bits:
             return None, False
         short = max(_SHORT_BLOCKS if least.complete else 1000, int(key_bits / rate))
         enough = first_planned(key_bits, leak, security, short, step=short)

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from leftover._validate import MAX_PLANNED_ROUNDS
 from leftover.bounds.entropy import binary_entropy
 from leftover.bounds.sampling import Threshold
+from leftover.core.validate import MAX_PLANNED_ROUNDS
 from leftover.planning.fixed import FixedPlan, plan_fixed
 from leftover.planning.leaks import Leak
 from leftover.planning.margins import Protocols, Security, best_margins

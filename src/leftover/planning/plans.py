@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from leftover import _validate
 from leftover.bounds.finite_key import LEMMAS
+from leftover.core import validate
+from leftover.core.defaults import EPS_COM, EPS_TOT, OVERLAP
 from leftover.errors import InputError
 from leftover.planning.adaptive import AdaptivePlan, plan_adaptive
 from leftover.planning.fixed import FixedPlan, plan_fixed
@@ -16,10 +17,10 @@ ANALYSES = ("fixed", "adaptive", "reat")
 
 def checked_security(eps_tot: float, overlap: float, lhl: str, tails: str) -> Security:
     return Security(
-        _validate.epsilon("eps_tot", eps_tot),
-        _validate.overlap(overlap),
-        LEMMAS[_validate.choice("lhl", lhl, LEMMAS)],
-        _validate.choice("tails", tails, ("exact", "analytic")) == "exact",
+        validate.epsilon("eps_tot", eps_tot),
+        validate.overlap(overlap),
+        LEMMAS[validate.choice("lhl", lhl, LEMMAS)],
+        validate.choice("tails", tails, ("exact", "analytic")) == "exact",
     )
 
 
@@ -27,9 +28,9 @@ def plan(
     rounds: int,
     qber: float,
     *,
-    eps_tot: float = 1e-10,
-    eps_com: float = 0.01,
-    overlap: float = 0.5,
+    eps_tot: float = EPS_TOT,
+    eps_com: float = EPS_COM,
+    overlap: float = OVERLAP,
     leak: str | None = None,
     xi: Sequence[float] | None = None,
     lhl: str = "new",
@@ -43,13 +44,13 @@ def plan(
     key, so its `leak` is the model unless one is named.
     A block that is too small or too noisy gives a plan whose `key_bits` is 0.
     """
-    rounds = _validate.count("rounds", rounds, 2)
-    qber = _validate.error_rate("qber", qber)
+    rounds = validate.count("rounds", rounds, 2)
+    qber = validate.error_rate("qber", qber)
     security = checked_security(eps_tot, overlap, lhl, tails)
     if analysis == "reat" and leak is None:
         leak = "model"
-    expected_leak = Leak.from_options(qber, _validate.epsilon("eps_com", eps_com), leak, xi)
-    if _validate.choice("analysis", analysis, ANALYSES) == "adaptive":
+    expected_leak = Leak.from_options(qber, validate.epsilon("eps_com", eps_com), leak, xi)
+    if validate.choice("analysis", analysis, ANALYSES) == "adaptive":
         if (expected_leak.name, lhl, tails) != ("code", "new", "exact"):
             raise InputError(
                 "the adaptive analysis has only the real codes, the new lemma and exact tails, "

@@ -6,18 +6,15 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from leftover._bits import Bits
-from leftover._threads import both
 from leftover.certificates import issue
-from leftover.codes.schedule import MAX_STAGES, Schedule, candidates_per_stage
-from leftover.codes.staged import Receiver, Sender
-from leftover.errors import Abort
+from leftover.core.bits import NO_BITS, Bits, from_binary, to_binary
+from leftover.core.threads import both
+from leftover.errors import Abort, Step
 from leftover.hashing import toeplitz
 from leftover.planning.adaptive import STOP_BITS, PartBudget
 from leftover.protocol import ledger, messages
 from leftover.protocol.diagnosis import likely_cause
 from leftover.protocol.messages import (
-    NO_BITS,
     Counts,
     HashSeeds,
     Message,
@@ -25,12 +22,12 @@ from leftover.protocol.messages import (
     Parities,
     Requests,
     Split,
-    from_binary,
-    to_binary,
 )
 from leftover.protocol.party import Outcome, Party, expect_length, first_match
 from leftover.protocol.randomness import random_bits, random_subset
 from leftover.protocol.sifting import require_both_bases
+from leftover.reconciliation import Staged
+from leftover.reconciliation.schedule import MAX_STAGES, candidates_per_stage
 
 T = TypeVar("T")
 _PARTS = (0, 1)
@@ -60,7 +57,7 @@ class _AdaptiveParty(Party):
         self._budgets = _each(lambda i: PartBudget.of(self._sizes[i], self.settings.eps_distil))
         if not any(self._best_case(i) for i in _PARTS):
             raise Abort(
-                "planning",
+                Step.PLANNING,
                 f"parts of {self._sizes[0]:,} and {self._sizes[1]:,} rounds give no key even "
                 "without errors, and no bit was disclosed; collect a larger block",
             )
@@ -80,14 +77,14 @@ class _AdaptiveParty(Party):
         for i in _PARTS:
             expect_length("an error count", counts.errors[i], self._sizes[i].bit_length())
             if errors[i] > self._sizes[i]:
-                raise Abort("message check", "the peer counted more errors than rounds")
+                raise Abort(Step.MESSAGE_CHECK, "the peer counted more errors than rounds")
         parts = [self._part_fields(i, errors, log) for i in _PARTS]
         self._key_bits = _each(lambda i: int(parts[i]["key_bits"]))
         if not sum(self._key_bits):
             rates = _each(lambda i: errors[i] / self._sizes[i])
             worse = int(rates[1] > rates[0])
             raise Abort(
-                "parameter estimation",
+                Step.PARAMETER_ESTIMATION,
                 f"error rates of {rates[0]:.2%} and {rates[1]:.2%} in the two parts leave no key "
                 f"from {self.sifting.rounds:,} rounds"
                 + likely_cause(errors[worse], self._sizes[worse]),
@@ -149,9 +146,9 @@ class AdaptiveAlice(_AdaptiveParty):
         self._divide(in_part_b)
         tags = _each(lambda i: toeplitz(self._parts[i], tag_seeds[i], tag_bits[i]))
         self._split = Split(in_part_b, tag_seeds, tags)
-        self._senders = _each(lambda i: Sender(self._parts[i], self.settings.qber))
+        self._senders = _each(lambda i: Staged(sizes[i], self.settings.qber).sender(self._parts[i]))
         self._stopped = [False, False]
-        return [self._split, self._parities()]
+        return [self._split, self._parities((NO_BITS, NO_BITS))]
 
     def _handle(self, message: Message) -> list[Message]:
         if isinstance(message, Counts):
@@ -161,20 +158,17 @@ class AdaptiveAlice(_AdaptiveParty):
         assert isinstance(message, Requests)
         expect_length("the stop flags", message.stopped, 2)
         if message.stopped.all() or (message.stopped < self._stopped).any():
-            raise Abort("message check", "the peer's stop flags are impossible")
+            raise Abort(Step.MESSAGE_CHECK, "the peer's stop flags are impossible")
         self._stopped = [bool(flag) for flag in message.stopped]
         for i in _PARTS:
-            schedule = self._senders[i].schedule
-            width = 0 if self._stopped[i] else schedule.stage.request_bits
-            expect_length("a request", message.requests[i], width)
-            if not self._stopped[i]:
-                _advance(schedule, from_binary(message.requests[i]), i)
-        return [self._parities()]
+            if self._stopped[i]:
+                expect_length("a request", message.requests[i], 0)
+        return [self._parities(message.requests)]
 
-    def _parities(self) -> Parities:
+    def _parities(self, requests: Pair) -> Parities:
         return Parities(
             _each_in_parallel(
-                lambda i: NO_BITS if self._stopped[i] else self._senders[i].parities()
+                lambda i: NO_BITS if self._stopped[i] else self._senders[i].parities(requests[i])
             )
         )
 
@@ -207,21 +201,22 @@ class AdaptiveBob(_AdaptiveParty):
         if np.count_nonzero(split.in_part_b) != self._sizes[1] or not (
             bases is None or np.array_equal(split.in_part_b, bases)
         ):
-            raise Abort("message check", "Alice's split differs from the agreed one")
+            raise Abort(Step.MESSAGE_CHECK, "Alice's split differs from the agreed one")
         for i, budget in enumerate(self._budgets):
             expect_length("a tag", split.tags[i], budget.tag_bits)
             expect_length("a tag's seed", split.tag_seeds[i], budget.rounds + budget.tag_bits - 1)
         self._split = split
         self._divide(split.in_part_b)
-        self._receivers = _each(lambda i: Receiver(self._parts[i], self.settings.qber))
+        self._receivers = _each(
+            lambda i: Staged(self._sizes[i], self.settings.qber).receiver(self._parts[i])
+        )
         self._corrected: dict[int, Bits] = {}
 
     def _decode(self, i: int, parities: Bits) -> Bits:
         """Try one stage of one part, and return the request that follows it."""
         receiver = self._receivers[i]
-        stage = receiver.schedule.stage
-        expect_length("a stage", parities, 0 if i in self._corrected else stage.stop - stage.start)
         if i in self._corrected:
+            expect_length("a stage", parities, 0)
             return NO_BITS
         corrected = first_match(
             receiver.candidates(parities),
@@ -232,8 +227,13 @@ class AdaptiveBob(_AdaptiveParty):
         if corrected is not None:
             self._corrected[i] = corrected
             return NO_BITS
-        _advance(receiver.schedule, receiver.request, i)
-        return to_binary(receiver.request, stage.request_bits)
+        if (request := receiver.request()) is None:
+            raise Abort(
+                Step.ERROR_CORRECTION,
+                f"verification failed for part {ledger.PART_NAMES[i].upper()}, even once it was "
+                "published, so messages were damaged; without both parts there is no key",
+            )
+        return request
 
     def _counts(self) -> Counts:
         errors = _each(lambda i: int(np.count_nonzero(self._corrected[i] != self._parts[i])))
@@ -241,12 +241,3 @@ class AdaptiveBob(_AdaptiveParty):
         self._parts = self._corrected[0], self._corrected[1]
         self._certify(counts, [*self.log, counts])
         return counts
-
-
-def _advance(schedule: Schedule, request: int, part: int) -> None:
-    if not schedule.advance(request):
-        raise Abort(
-            "error correction",
-            f"verification failed for part {ledger.PART_NAMES[part].upper()}, even once it was "
-            "published, so messages were damaged; without both parts there is no key",
-        )

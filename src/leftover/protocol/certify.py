@@ -3,8 +3,9 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from leftover import _validate
 from leftover.certificates import issue
+from leftover.core import validate
+from leftover.core.defaults import EPS_TOT, OVERLAP
 from leftover.planning.fixed import FixedProtocol, analyse
 from leftover.planning.plans import checked_security
 
@@ -45,8 +46,8 @@ def certify(
     tag_bits: int | None = None,
     candidates: int = 1,
     nu_steps: int | None = None,
-    eps_tot: float = 1e-10,
-    overlap: float = 0.5,
+    eps_tot: float = EPS_TOT,
+    overlap: float = OVERLAP,
     sampling: str = "random",
 ) -> Certification:
     """The longest key that Theorem 2 gives for an existing fixed-length protocol.
@@ -56,18 +57,18 @@ def certify(
     is "random" for a random test sample, or "bases" where one basis tests the other.
     `nu_steps` fixes the margin, to redo a published figure; it is otherwise optimised.
     """
-    rounds = _validate.count("rounds", rounds, 2)
-    test_rounds = _validate.count("test_rounds", test_rounds, 1, rounds - 1)
-    _validate.choice("sampling", sampling, ("random", "bases"))
+    rounds = validate.count("rounds", rounds, 2)
+    test_rounds = validate.count("test_rounds", test_rounds, 1, rounds - 1)
+    validate.choice("sampling", sampling, ("random", "bases"))
     protocol = analyse(
         checked_security(eps_tot, overlap, "new", "exact"),
         rounds=rounds,
         test_rounds=test_rounds,
-        max_errors=_validate.count("max_errors", max_errors, 0, test_rounds),
-        leak_bits=_validate.count("leak_bits", leak_bits, 0),
-        candidates=_validate.count("candidates", candidates, 1),
-        tag_bits=None if tag_bits is None else _validate.count("tag_bits", tag_bits, 1),
-        nu_steps=None if nu_steps is None else _validate.count("nu_steps", nu_steps, 1),
+        max_errors=validate.count("max_errors", max_errors, 0, test_rounds),
+        leak_bits=validate.count("leak_bits", leak_bits, 0),
+        candidates=validate.count("candidates", candidates, 1),
+        tag_bits=None if tag_bits is None else validate.count("tag_bits", tag_bits, 1),
+        nu_steps=None if nu_steps is None else validate.count("nu_steps", nu_steps, 1),
     )
     certificate = None
     if protocol.key_bits:

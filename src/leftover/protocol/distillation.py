@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from leftover._bits import Bits, as_bits
-from leftover._record import Record
-from leftover._threads import both
-from leftover.errors import Abort, InputError
+from leftover.core.bits import Bits, as_bits
+from leftover.core.defaults import EPS_COM, EPS_TOT, OVERLAP
+from leftover.core.record import Record
+from leftover.core.threads import both
+from leftover.errors import Abort, InputError, Step
 from leftover.protocol.adaptive import AdaptiveAlice, AdaptiveBob
 from leftover.protocol.fixed import FixedAlice, FixedBob
 from leftover.protocol.messages import Message
-from leftover.protocol.party import SPENT_WARNING, Party, Transcript
+from leftover.protocol.party import Party, Transcript
 from leftover.protocol.randomness import Randomness
 from leftover.protocol.settings import Settings
 
@@ -78,7 +79,7 @@ def distil_records(
     round_trips = converse(alice, bob, watch)
     hers, his = both(alice.finish, bob.finish)
     if hers.certificate != his.certificate or not np.array_equal(hers.key, his.key):
-        raise Abort("privacy amplification", f"the two results differ. {SPENT_WARNING}")
+        raise Abort(Step.PRIVACY_AMPLIFICATION, "the two results differ").spending()
     return Distillation(
         key_bits=len(hers.key),
         alice_key=hers.key,
@@ -108,9 +109,9 @@ def distil(
     uniform_bases: bool = False,
     anticorrelated: bool = False,
     anticorrelated_basis: str | None = None,
-    eps_tot: float = 1e-10,
-    eps_com: float = 0.01,
-    overlap: float = 0.5,
+    eps_tot: float = EPS_TOT,
+    eps_com: float = EPS_COM,
+    overlap: float = OVERLAP,
     randomness: Callable[[int], bytes] = os.urandom,
 ) -> Distillation:
     """Turn both parties' bits into a certified secret key, or raise Abort. Use a block only once.

@@ -7,11 +7,11 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from leftover import _validate
-from leftover._bits import Bits, as_bits
 from leftover.bounds.lemmas import hashing_key_bits
 from leftover.certificates import issue
-from leftover.errors import Abort, InputError
+from leftover.core import validate
+from leftover.core.bits import Bits, as_bits
+from leftover.errors import Abort, InputError, Step
 from leftover.hashing import toeplitz
 from leftover.protocol.randomness import random_bits, require_fresh
 
@@ -40,9 +40,9 @@ def extract(
     they come from the operating system.
     """
     bits = as_bits(bits, "`bits`")
-    min_entropy = _validate.number("min_entropy", min_entropy)
-    smoothing = _validate.number("smoothing", smoothing)
-    eps_sec = _validate.epsilon("eps_sec", eps_sec)
+    min_entropy = validate.number("min_entropy", min_entropy)
+    smoothing = validate.number("smoothing", smoothing)
+    eps_sec = validate.epsilon("eps_sec", eps_sec)
     if not 0 <= min_entropy <= len(bits):
         raise InputError(
             f"`min_entropy` is the entropy of the whole input in bits, so it must be from 0 to "
@@ -56,7 +56,7 @@ def extract(
     key_bits = hashing_key_bits(min_entropy, eps_sec, smoothing)
     if not key_bits:
         raise Abort(
-            "planning",
+            Step.PLANNING,
             f"{min_entropy:g} bits of min-entropy give no key at `eps_sec` = {eps_sec:g}; "
             "`min_entropy` counts the whole input, not one bit of it",
         )

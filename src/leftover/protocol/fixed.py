@@ -4,10 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from leftover._bits import Bits
-from leftover._record import BASIS_NAMES
 from leftover.codes import selection
-from leftover.errors import Abort
+from leftover.core.bits import Bits
+from leftover.core.record import BASIS_NAMES
+from leftover.errors import Abort, Step
 from leftover.hashing import toeplitz
 from leftover.planning.fixed import FixedPlan, plan_fixed
 from leftover.planning.leaks import Leak
@@ -51,7 +51,7 @@ class _FixedParty(Party):
         self._plan = plan = _plan(settings, self.sifting.rounds, test_rounds)
         if not plan.key_bits:
             raise Abort(
-                "planning",
+                Step.PLANNING,
                 f"{plan.rounds:,} rounds at a QBER of {plan.qber:.3%} give no key, and no bit was "
                 "disclosed; collect a larger block (see min-block), or use `adaptive`",
             )
@@ -139,14 +139,14 @@ class FixedBob(_FixedParty):
             or np.count_nonzero(tested) != plan.test_rounds
             or not (self._test_basis is None or np.array_equal(tested, self._test_basis))
         ):
-            raise Abort("message check", "Alice's plan differs from Bob's")
+            raise Abort(Step.MESSAGE_CHECK, "Alice's plan differs from Bob's")
         errors = int(np.count_nonzero(self._bits[tested.view(bool)] != sample.test_bits))
         if errors > plan.max_errors:
             cause = likely_cause(errors, plan.test_rounds) or (
                 "; for the next block, expect a higher rate or use `adaptive`"
             )
             raise Abort(
-                "parameter estimation",
+                Step.PARAMETER_ESTIMATION,
                 f"the test found {errors:,} errors in {plan.test_rounds:,} rounds "
                 f"({errors / plan.test_rounds:.2%}), and accepts {plan.max_errors:,}{cause}",
             )
@@ -162,7 +162,7 @@ class FixedBob(_FixedParty):
         corrected = first_match(guesses, plan.candidates, message.tag_seed, message.tag)
         if corrected is None:
             raise Abort(
-                "error correction",
+                Step.ERROR_CORRECTION,
                 "verification failed, as Bob decoded no string with Alice's tag; the key rounds "
                 f"probably have more errors than the expected {plan.qber:.3%}, so for the next "
                 "block expect a higher rate or use `adaptive`",

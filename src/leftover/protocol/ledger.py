@@ -5,7 +5,7 @@ from dataclasses import fields
 
 import numpy as np
 
-from leftover._bits import Bits
+from leftover.core.bits import NO_BITS, Bits
 from leftover.protocol import messages
 from leftover.protocol.messages import Message
 from leftover.protocol.party import Transcript
@@ -52,7 +52,7 @@ def dialogue(log: Iterable[Message], part: int) -> Transcript:
     arrays: Transcript = {}
     for account, said in disclosed(log, part).items():
         name = f"{PART_NAMES[part]}_{account}"
-        arrays[name] = np.concatenate([messages.NO_BITS, *said])
+        arrays[name] = np.concatenate([NO_BITS, *said])
         if account in ("syndrome", "request"):
             arrays[f"{name}_lengths"] = np.array([len(bits) for bits in said], dtype=np.int64)
     return arrays

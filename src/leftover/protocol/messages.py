@@ -6,12 +6,9 @@ Fields are non-negative integers, bit strings, or pairs of bit strings for parts
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
-from leftover._bits import Bits
+from leftover.core.bits import Bits
 
 Pair = tuple[Bits, Bits]
-NO_BITS: Bits = np.zeros(0, dtype=np.uint8)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -135,12 +132,3 @@ ADAPTIVE_STATES: States = {
     Counts: (HashSeeds,),
     HashSeeds: (),
 }
-
-
-def to_binary(value: int, width: int) -> Bits:
-    """Most significant bit first."""
-    return np.array([value >> shift & 1 for shift in reversed(range(width))], dtype=np.uint8)
-
-
-def from_binary(bits: Bits) -> int:
-    return sum(int(bit) << shift for shift, bit in enumerate(bits[::-1]))

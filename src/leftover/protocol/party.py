@@ -9,18 +9,17 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from leftover._bits import Bits
-from leftover._record import BASIS_NAMES, MAX_ROUNDS, Record
-from leftover.errors import Abort, InputError
+from leftover.core.bits import NO_BITS, Bits
+from leftover.core.record import BASIS_NAMES, MAX_ROUNDS, Record
+from leftover.errors import Abort, InputError, LeftoverError, Step
 from leftover.hashing import toeplitz
 from leftover.health import check_bits
-from leftover.protocol.messages import NO_BITS, AliceLabels, BobLabels, Labels, Message, States
+from leftover.protocol.messages import AliceLabels, BobLabels, Labels, Message, States
 from leftover.protocol.randomness import Randomness, vetted
 from leftover.protocol.settings import Settings
 from leftover.protocol.sifting import Sifting, sift
 
 TRANSCRIPT_FORMAT = 1
-SPENT_WARNING = "Do not try these bits again, with any options: a second run voids the proof."
 
 Transcript = dict[str, NDArray[Any]]
 
@@ -97,13 +96,11 @@ class Party(ABC):
         was_closed, self._closed = self._closed, True
         try:
             if was_closed or type(message) not in self._may_follow() or message.sender == self.role:
-                raise Abort("message order", f"{type(message).__name__} came out of turn")
+                raise Abort(Step.MESSAGE_ORDER, f"{type(message).__name__} came out of turn")
             self.log.append(message)
             replies = self._sift(message) if isinstance(message, Labels) else self._handle(message)
-        except Abort as abort:
-            if self.disclosed:
-                raise Abort(abort.step, f"{abort.reason}. {SPENT_WARNING}") from None
-            raise
+        except LeftoverError as error:
+            raise error.spending(self.disclosed) from None
         self._closed = False
         return self._sent(replies)
 
@@ -147,7 +144,7 @@ class Party(ABC):
         alice, bob = (mine, theirs) if self.role == "alice" else (theirs, mine)
         self.sifting = sifting = sift(alice, bob, settings.uniform_bases)
         if sifting.rounds < 2:
-            raise Abort("sifting", f"{sifting.rounds} rounds are left, far too few for a key")
+            raise Abort(Step.SIFTING, f"{sifting.rounds} rounds are left, far too few for a key")
 
         bits = self._record.bits
         if sifting.kept is not None:
@@ -164,7 +161,9 @@ class Party(ABC):
 
 def expect_length(what: str, bits: Bits, length: int) -> None:
     if len(bits) != length:
-        raise Abort("message check", f"the peer sent {len(bits):,} bits for {what}, not {length:,}")
+        raise Abort(
+            Step.MESSAGE_CHECK, f"the peer sent {len(bits):,} bits for {what}, not {length:,}"
+        )
 
 
 def first_match(candidates: Iterable[Bits], limit: int, seed: Bits, tag: Bits) -> Bits | None:

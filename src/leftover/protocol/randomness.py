@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from leftover._bits import Bits
+from leftover.core.bits import Bits
 from leftover.errors import Abort, InputError
 from leftover.health import check_bits
 

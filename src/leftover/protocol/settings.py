@@ -3,9 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from leftover import _validate
-from leftover._record import BASIS_NAMES
 from leftover.certificates.schema import AUTHENTICATION_SCHEME
+from leftover.core import validate
+from leftover.core.defaults import EPS_COM, EPS_TOT, OVERLAP
+from leftover.core.record import BASIS_NAMES
 from leftover.errors import InputError
 
 _BASIS_ALIASES = {"0": "Z", "+": "Z", "RECTILINEAR": "Z", "1": "X", "DIAGONAL": "X"}
@@ -22,17 +23,17 @@ class Settings:
     uniform_bases: bool = False
     anticorrelated: bool = False
     anticorrelated_basis: str | None = None
-    eps_tot: float = 1e-10
-    eps_com: float = 0.01
-    overlap: float = 0.5
+    eps_tot: float = EPS_TOT
+    eps_com: float = EPS_COM
+    overlap: float = OVERLAP
     auth_tag_bits: int = 0
     """The length of the link's two tags; 0 where the channel is simply assumed authentic."""
 
     def __post_init__(self) -> None:
-        checked: dict[str, object] = {"overlap": _validate.overlap(self.overlap)}
+        checked: dict[str, object] = {"overlap": validate.overlap(self.overlap)}
         for names, check in (
-            (("eps_tot", "eps_com"), _validate.epsilon),
-            (("qber", "test_qber"), _validate.error_rate),
+            (("eps_tot", "eps_com"), validate.epsilon),
+            (("qber", "test_qber"), validate.error_rate),
             (("test_basis", "anticorrelated_basis"), _basis_name),
         ):
             for name in names:
@@ -91,4 +92,4 @@ class Settings:
 
 def _basis_name(name: str, value: object) -> str:
     spelled = str(value).upper()
-    return _validate.choice(name, _BASIS_ALIASES.get(spelled, spelled), BASIS_NAMES)
+    return validate.choice(name, _BASIS_ALIASES.get(spelled, spelled), BASIS_NAMES)

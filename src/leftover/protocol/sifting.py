@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from leftover._bits import Bits
-from leftover._record import BASIS_NAMES
 from leftover.bounds.tails import log_binomial_above
-from leftover.errors import Abort, InputError
+from leftover.core.bits import Bits
+from leftover.core.record import BASIS_NAMES
+from leftover.errors import Abort, InputError, Step
 from leftover.protocol.messages import Labels
 
 # The chance that one count of truly uniform bases is taken for a bias.
@@ -54,7 +54,7 @@ def sift(alice: Labels, bob: Labels, uniform_bases: bool) -> Sifting:
 def require_both_bases(bases: Bits) -> None:
     if bases.min() == bases.max():
         raise Abort(
-            "sifting",
+            Step.SIFTING,
             f"every sifted round is in basis {BASIS_NAMES[bases[0]]}, "
             "so nothing bounds the phase errors",
         )

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from leftover import _validate
-from leftover._bits import Bits
-from leftover._record import MAX_ROUNDS
+from leftover.core import validate
+from leftover.core.bits import Bits
+from leftover.core.record import MAX_ROUNDS
 from leftover.errors import InputError
 
 
 def simulate(rounds: int, qber: float, seed: int | None = None) -> tuple[Bits, Bits]:
     """Alice's and Bob's sifted bits, with independent errors."""
-    rounds = _validate.count("rounds", rounds, 1, MAX_ROUNDS)
+    rounds = validate.count("rounds", rounds, 1, MAX_ROUNDS)
     if not 0 <= qber <= 1:
         raise InputError(f"`qber` must be from 0 to 1, not {qber:g}")
     if seed is not None and seed < 0:

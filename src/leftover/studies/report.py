@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from leftover._version import __version__
+from leftover.core.version import __version__
 from leftover.studies.tables import Row, markdown_table, percent
 
 TOLERANCE = 0.003

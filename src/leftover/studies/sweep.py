@@ -8,8 +8,9 @@ from functools import partial
 from itertools import islice, product
 from typing import Any, TypeVar
 
-from leftover import _validate
 from leftover.bounds.finite_key import LEMMAS
+from leftover.core import validate
+from leftover.core.defaults import EPS_COM, EPS_TOT, OVERLAP
 from leftover.errors import InputError
 from leftover.planning.leaks import Leak
 from leftover.planning.plans import ANALYSES, plan
@@ -59,14 +60,14 @@ def sweep(
     rounds: int | Iterable[int],
     qber: float | Iterable[float],
     *,
-    eps_tot: float | Iterable[float] = 1e-10,
+    eps_tot: float | Iterable[float] = EPS_TOT,
     analysis: str | Iterable[str] = "fixed",
     lhl: str | Iterable[str] = "new",
     tails: str | Iterable[str] = "exact",
     leak: str | Iterable[str] | None = None,
     xi: Sequence[float] | None = None,
-    eps_com: float = 0.01,
-    overlap: float = 0.5,
+    eps_com: float = EPS_COM,
+    overlap: float = OVERLAP,
     executor: Executor | None = None,
     workers: int | None = None,
     progress: Progress | None = None,
@@ -81,13 +82,13 @@ def sweep(
     as results arrive.
     """
     axes: tuple[Sequence[Any], ...] = (
-        _values("eps_tot", eps_tot, _validate.epsilon),
-        _values("qber", qber, _validate.error_rate),
-        _values("rounds", rounds, partial(_validate.count, low=2)),
+        _values("eps_tot", eps_tot, validate.epsilon),
+        _values("qber", qber, validate.error_rate),
+        _values("rounds", rounds, partial(validate.count, low=2)),
     )
-    eps_com, overlap = _validate.epsilon("eps_com", eps_com), _validate.overlap(overlap)
+    eps_com, overlap = validate.epsilon("eps_com", eps_com), validate.overlap(overlap)
     if workers is not None:
-        workers = _validate.count("workers", workers, 1, 4096)
+        workers = validate.count("workers", workers, 1, 4096)
     all_series = _all_series(analysis, lhl, tails, leak, xi is not None)
     if xi is not None:
         uses_model = any(series.leak == "model" for series in all_series)
@@ -106,7 +107,7 @@ def plan_point(
     series: Series,
     rounds: int,
     qber: float,
-    eps_tot: float = 1e-10,
+    eps_tot: float = EPS_TOT,
     *,
     xi: Sequence[float] | None = None,
     **options: Any,
@@ -124,7 +125,7 @@ def _all_series(
     analysis: object, lhl: object, tails: object, leak: object, has_xi: bool
 ) -> list[Series]:
     def choices(name: str, given: object, allowed: Sequence[str]) -> list[str]:
-        return _values(name, given, partial(_validate.choice, allowed=allowed))
+        return _values(name, given, partial(validate.choice, allowed=allowed))
 
     analyses = choices("analysis", analysis, ANALYSES)
     bounds = list(

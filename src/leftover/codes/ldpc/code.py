@@ -8,12 +8,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from leftover._bits import Bits, as_bits
 from leftover._native.ldpc import Interleaver
 from leftover.codes.ldpc.estimate import qber_from_checks
 from leftover.codes.ldpc.frame import find_errors
 from leftover.codes.ldpc.profiles import LANES, build_graph
 from leftover.codes.ldpc.sizing import MAX_LENGTH, frame_count
+from leftover.core.bits import Bits, as_bits
 from leftover.errors import InputError
 
 CANDIDATES = 1

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from leftover._bits import Bits
+from leftover.core.bits import Bits
 
 
 def qber_from_checks(mismatches: Sequence[Bits], whole_checks: int, degree: float) -> float:

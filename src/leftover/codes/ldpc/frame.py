@@ -6,9 +6,9 @@ from threading import Event
 import numpy as np
 from numpy.typing import NDArray
 
-from leftover._bits import Bits
 from leftover._native.ldpc import Decoder, Graph
 from leftover.codes.ldpc.sizing import median_errors
+from leftover.core.bits import Bits
 
 Words = NDArray[np.uint32]
 

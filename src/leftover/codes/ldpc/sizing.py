@@ -11,6 +11,7 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from leftover.bounds.entropy import binary_entropy
 from leftover.codes.ldpc.tables import load_table
 from leftover.errors import InputError
 
@@ -40,8 +41,7 @@ def frame_count(length: int) -> int:
 
 
 def entropy(length: ArrayLike, qber: ArrayLike) -> Floats:
-    q = np.clip(qber, 1e-300, 0.5)
-    return np.multiply(length, -q * np.log2(q) - (1 - q) * np.log2(1 - q))
+    return np.multiply(length, binary_entropy(np.clip(qber, 1e-300, 0.5)))
 
 
 def syndrome_bits(length: ArrayLike, qber: float, failure: float) -> NDArray[np.int64]:

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from leftover._bits import Bits, as_bits
 from leftover._native import polar
+from leftover.bounds.entropy import binary_entropy
 from leftover.codes.polar.construction import disclosure_order, interleaver
+from leftover.core.bits import Bits, as_bits
 from leftover.errors import InputError
 
 MAX_LENGTH = polar.MAX_LENGTH
@@ -79,5 +80,5 @@ def _likelihood_ratio(length: int, count: int) -> int:
     entropy = min(0.65 * (count + 4) / length, 0.6)  # in nats
     rate = entropy / 2
     for _ in range(8):
-        rate = entropy / (-math.log(rate) - (1 / rate - 1) * math.log1p(-rate))
+        rate *= entropy / (math.log(2) * float(binary_entropy(rate)))
     return round(polar.NAT * math.log(1 / rate - 1))

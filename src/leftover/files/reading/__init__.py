@@ -1,7 +1,7 @@
 """The one reader of bit strings and tables of rounds. docs/formats.md lists the formats."""
 
-from leftover.files.reading._folders import block_paths
-from leftover.files.reading._options import ReadOptions
-from leftover.files.reading._read import read_bits, read_pair, read_side
+from leftover.files.reading.folders import block_paths
+from leftover.files.reading.options import ReadOptions
+from leftover.files.reading.read import read_bits, read_pair, read_side
 
 __all__ = ["ReadOptions", "block_paths", "read_bits", "read_pair", "read_side"]

@@ -1,0 +1,1 @@
+"""Bit strings, records, defaults and argument checks, which every layer uses."""

@@ -1,0 +1,5 @@
+"""The defaults that every function and command shares."""
+
+EPS_TOT = 1e-10
+EPS_COM = 0.01
+OVERLAP = 0.5

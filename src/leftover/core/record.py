@@ -1,0 +1,91 @@
+"""One party's measurements, as they are before sifting."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from leftover.core.bits import Bits, as_bits, as_flat
+from leftover.errors import InputError
+
+MAX_ROUNDS = 200_000_000
+"""The largest block that is read or distilled."""
+
+BASIS_NAMES = ("Z", "X")
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Record:
+    """One party's rounds. Every array has one entry for each round.
+
+    Args:
+        bits: 0 and 1, as numbers or as a string.
+        bases: "Z" and "X", or 0 and 1. Leave it out for bits that are already sifted.
+        detected: False where a round has no outcome. Its bit and basis may then be anything.
+        warnings: What the key's user must know about the origin of these rounds.
+
+    Raises:
+        InputError: If a value is neither of the two that are allowed, or the lengths differ.
+
+    Example:
+        >>> record = leftover.Record("0110", bases="ZXXZ", detected=[1, 1, 0, 1])
+        >>> record
+        <Record of 4 rounds: bits, bases, detected>
+        >>> len(record.select(record.bases == 0))
+        2
+    """
+
+    bits: Bits
+    bases: Bits | None = None
+    """Indices into `BASIS_NAMES`."""
+    detected: Bits | None = None
+    warnings: tuple[str, ...] = ()
+
+    def __init__(
+        self,
+        bits: ArrayLike,
+        bases: ArrayLike | None = None,
+        detected: ArrayLike | None = None,
+        warnings: tuple[str, ...] = (),
+    ) -> None:
+        mask = None if detected is None else as_bits(detected, "`detected`")
+        vars(self).update(
+            bits=_outcomes(bits, mask, "`bits`", "01"),
+            bases=None if bases is None else _outcomes(bases, mask, "`bases`", "ZX"),
+            detected=mask,
+            warnings=tuple(warnings),
+        )
+        for name, column in self.columns().items():
+            if len(column) != len(self):
+                raise InputError(f"there are {len(self):,} bits but {len(column):,} {name}")
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """Every array that this record has, by name."""
+        return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+
+    def select(self, rounds: slice | ArrayLike) -> "Record":
+        """The rounds that a slice, a mask or a list of positions picks, with all columns."""
+        index = rounds if isinstance(rounds, slice) else np.asarray(rounds)
+        if not isinstance(index, slice) and index.dtype == np.uint8:
+            # Masks are held as bits, which NumPy would take for the positions 0 and 1.
+            index = as_bits(index, "a uint8 mask").view(bool)
+        try:
+            picked: dict[str, Any] = {name: c[index] for name, c in self.columns().items()}
+        except IndexError as error:
+            raise InputError(f"cannot select these of {len(self):,} rounds: {error}") from None
+        return replace(self, **picked)
+
+    def __len__(self) -> int:
+        return len(self.bits)
+
+    def __repr__(self) -> str:
+        return f"<Record of {len(self):,} rounds: {', '.join(self.columns())}>"
+
+
+def _outcomes(values: ArrayLike, detected: Bits | None, name: str, letters: str) -> Bits:
+    array = as_flat(values, name)
+    is_clean = array.dtype == np.uint8 and array.max(initial=0) <= 1
+    if detected is not None and len(detected) == len(array) and not is_clean:
+        array = np.where(detected, array, np.zeros(1, np.uint8).astype(array.dtype))
+    return as_bits(array, name, letters)

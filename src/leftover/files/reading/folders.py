@@ -1,0 +1,44 @@
+"""Folders of blocks, and folders of qcrypto epochs."""
+
+import re
+from pathlib import Path
+
+from leftover.errors import InputError
+from leftover.files.reading.qcrypto import HEADER, is_epoch_file
+
+_NOT_DATA = re.compile(r"(?i)\..*|~\$.*|.*~|readme.*|.*\.(md|log)|thumbs\.db|desktop\.ini")
+
+
+def block_paths(folder: str | Path) -> list[Path]:
+    """The blocks in a folder, block2 before block10. A folder of qcrypto epochs is one block."""
+    paths = data_paths(Path(folder))
+    return [Path(folder)] if holds_epochs(paths) else paths
+
+
+def data_paths(folder: Path) -> list[Path]:
+    try:
+        paths = [path for path in folder.iterdir() if not _NOT_DATA.fullmatch(path.name)]
+    except OSError as error:
+        raise InputError(f"cannot read the folder {folder}: {error.strerror}") from None
+    if not paths:
+        raise InputError(f"the folder {folder} holds no data files")
+    return sorted(paths, key=_natural_order)
+
+
+def holds_epochs(paths: list[Path]) -> bool:
+    return any(map(_opens_as_epoch, paths))
+
+
+def _opens_as_epoch(path: Path) -> bool:
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as stream:
+            return is_epoch_file(stream.read(HEADER.size))
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+def _natural_order(path: Path) -> tuple[list[int | str], str]:
+    parts = re.split(r"([0-9]+)", path.name.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], path.name

@@ -1,0 +1,1 @@
+"""Keys, pads and spent blocks on disk. No other package speaks SQL."""
