@@ -84,9 +84,9 @@ def test_what_is_not_a_private_store_is_refused(run, pair):
     Path("empty").touch()
     Path("alice.db").chmod(0o644)
     with closing(sqlite3.connect("bob.db")) as database:
-        database.execute("PRAGMA user_version = 2")
+        database.execute("PRAGMA user_version = 99")
     causes = {"none": "no store", "text": "key store", "empty": "not a key store"}
-    for name, cause in (causes | {"alice.db": "0644", "bob.db": "schema 2"}).items():
+    for name, cause in (causes | {"alice.db": "0644", "bob.db": "schema 99"}).items():
         result = run(f"keys list {name}")
         assert result.code == 2 and cause in result.err
     assert not Path("none").exists()

@@ -1,4 +1,4 @@
-"""The store's SQLite file: its schema, permissions, transactions and lock."""
+"""The store's SQLite file: its upgrades, permissions, transactions and lock."""
 
 import fcntl
 import os
@@ -9,35 +9,9 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from leftover.errors import InputError
+from leftover.store import schema
 
-SCHEMA_VERSION = 1
-_APPLICATION_ID = int.from_bytes(b"LFTO")
 _BUSY_SECONDS = 60
-_SCHEMA = (
-    f"PRAGMA application_id = {_APPLICATION_ID}",
-    f"PRAGMA user_version = {SCHEMA_VERSION}",
-    """CREATE TABLE link (
-        role TEXT CHECK (role IN ('alice', 'bob')),
-        gate_key BLOB NOT NULL,
-        hash_key BLOB NOT NULL,
-        capacity INTEGER NOT NULL,
-        pool_end INTEGER NOT NULL,
-        spent_blocks INTEGER NOT NULL,
-        eps_spent REAL NOT NULL)""",
-    "CREATE TABLE pool (slot INTEGER PRIMARY KEY, pads BLOB NOT NULL)",
-    """CREATE TABLE keys (
-        number INTEGER PRIMARY KEY,
-        id TEXT NOT NULL UNIQUE,
-        state TEXT NOT NULL CHECK (state IN ('unconfirmed', 'orphaned', 'ready', 'taken')),
-        created TEXT NOT NULL,
-        bits INTEGER NOT NULL,
-        certificate TEXT NOT NULL,
-        draft BLOB,
-        refill BLOB,
-        material BLOB)""",
-    """CREATE TABLE spent (
-        mark INTEGER PRIMARY KEY, position INTEGER NOT NULL, length INTEGER NOT NULL)""",
-)
 
 
 @contextmanager
@@ -50,8 +24,8 @@ def created(path: Path) -> Iterator[sqlite3.Connection]:
         raise InputError(f"{path} already exists, and is never overwritten") from None
     try:
         with _connected(path) as database, transaction(database):
-            for statement in _SCHEMA:
-                database.execute(statement)
+            for _ in schema.STEPS:
+                _take_step(database)
             yield database
     except BaseException:
         path.unlink()
@@ -63,19 +37,40 @@ def opened(path: Path) -> Iterator[sqlite3.Connection]:
     if not path.is_file():
         raise InputError(f"there is no store at {path}; make one with: leftover link init")
     with _connected(path) as database:
-        if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+        if database.execute("PRAGMA application_id").fetchone()[0] != schema.APPLICATION_ID:
             raise InputError(f"{path} is not a key store; make one with: leftover link init")
-        if (version := database.execute("PRAGMA user_version").fetchone()[0]) != SCHEMA_VERSION:
-            raise InputError(
-                f"{path} has schema {version}, and this release reads schema {SCHEMA_VERSION}; "
-                "upgrade leftover"
-            )
         if (mode := stat.S_IMODE(path.stat().st_mode)) & 0o077:
             raise InputError(
                 f"{path} has mode {mode:04o}, which lets others at its secrets; "
                 "if nobody has read it, chmod 600 it"
             )
+        _upgrade(database, path)
         yield database
+
+
+def _upgrade(database: sqlite3.Connection, path: Path) -> None:
+    """A step commits together with its number, so a killed upgrade resumes at the next opening."""
+    latest = len(schema.STEPS)
+    while (version := _version(database)) != latest:
+        if not 0 < version < latest:
+            raise InputError(
+                f"{path} has schema {version}, and this release reads schemas up to {latest}; "
+                "upgrade leftover"
+            )
+        with transaction(database):
+            if _version(database) == version:  # or another process was quicker
+                _take_step(database)
+
+
+def _take_step(database: sqlite3.Connection) -> None:
+    version = _version(database)
+    for statement in schema.STEPS[version]:
+        database.execute(statement)
+    database.execute(f"PRAGMA user_version = {version + 1}")
+
+
+def _version(database: sqlite3.Connection) -> int:
+    return database.execute("PRAGMA user_version").fetchone()[0]
 
 
 @contextmanager
