@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 import scipy.io
 
+from leftover.cli.failures import as_flags
 from leftover.errors import InputError
 
 BITS, OTHER_BITS, BASES, OTHER_BASES = np.random.default_rng(6).integers(0, 2, (4, 200), np.uint8)
@@ -75,6 +76,6 @@ def write(folder, content, name="data"):
 def refusal(function, *arguments):
     with pytest.raises(InputError) as caught:
         function(*arguments)
-    message = str(caught.value)
+    message = as_flags(str(caught.value))
     assert not any(DIGITS[start : start + 8] in message for start in range(len(DIGITS) - 8))
     return message

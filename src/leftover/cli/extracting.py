@@ -44,7 +44,7 @@ def extract(
             try:
                 seed = read_bits(seed_file, ReadOptions(format=seed_format, assume_packed=True))
             except leftover.InputError as error:
-                raise leftover.InputError(str(error).replace("--format", "--seed-format")) from None
+                raise leftover.InputError(str(error).replace("`format`", "`seed_format`")) from None
         result = leftover.extract(bits, min_entropy, eps_sec, smoothing=smoothing, seed=seed)
     key, written_bits = writing.key_file(result.key, key_format)
     public = {certificate_path: writing.json_file(result.certificate)}

@@ -5,8 +5,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from leftover.errors import InputError
-
 if TYPE_CHECKING:
     from leftover.files.reading import ReadOptions
 
@@ -100,20 +98,4 @@ class ReadingFlags:
     def options(self) -> "ReadOptions":
         from leftover.files.reading import ReadOptions
 
-        parsed: dict[str, Any] = {
-            "bit_count": None if self.bit_count is None else _count(self.bit_count),
-            "ignore_columns": tuple(self.ignore_columns or ()),
-            "no_detection": tuple(self.no_detection or ()),
-            "states": tuple(self.states.split(",")) if self.states else (),
-            "bases": tuple(self.bases.split(",")) if self.bases else (),
-        }
-        return ReadOptions(**asdict(self) | parsed)
-
-
-def _count(text: str) -> int:
-    try:
-        if float(text).is_integer():
-            return int(float(text))
-    except ValueError:
-        pass
-    raise InputError(f"--bit-count must be a whole number such as 1000 or 1e6, not {text!r}")
+        return ReadOptions.of(**asdict(self))

@@ -23,8 +23,8 @@ def parse_packed(source: Source, options: ReadOptions) -> Bits:
         if is_byte_per_bit(source.data) or encoding_of(source.data):
             content = "one byte per bit" if is_byte_per_bit(source.data) else "text"
             raise InputError(
-                f"{source.name} holds {content}, not packed bits; leave out --format packed "
-                "(--bit-order alone marks only the binary files as packed)"
+                f"{source.name} holds {content}, not packed bits; leave out `format` packed "
+                "(`bit_order` alone marks only the binary files as packed)"
             )
         if np.count_nonzero(octets) < len(octets) / 2:
             raise InputError(
@@ -40,13 +40,13 @@ def parse_bytes(source: Source, options: ReadOptions) -> Bits:
     if bits.max() > 1:
         raise InputError(
             f"{source.name}: byte {int(np.argmax(bits > 1)) + 1:,} is neither 0 nor 1; "
-            "for eight bits to a byte, pass --format packed"
+            "for eight bits to a byte, pass `format` packed"
         )
     even, odd = np.count_nonzero(bits[0::2]), np.count_nonzero(bits[1::2])
     if options.format != "bytes" and len(bits) % 2 == 0 and min(even, odd) == 0 < 16 < even + odd:
         raise InputError(
             f"{source.name} has a zero in every other byte, as integers wider than a byte do; "
-            "save them as uint8, or pass --format bytes if each byte is a bit"
+            "save them as uint8, or pass `format` bytes if each byte is a bit"
         )
     return bits.copy()
 
@@ -57,12 +57,12 @@ def unpacked(octets: NDArray[np.uint8], name: str, options: ReadOptions) -> Bits
 
 
 def trimmed(bits: Bits, name: str, options: ReadOptions) -> Bits:
-    """`bits` without the padding that --bit-count implies."""
+    """`bits` without the padding that `bit_count` implies."""
     if options.bit_count is None:
         return bits
     if not 0 <= len(bits) - options.bit_count <= _MOST_PADDING:
         raise InputError(
-            f"{name} holds {len(bits):,} bits, so --bit-count {options.bit_count} cannot be right: "
+            f"{name} holds {len(bits):,} bits, so `bit_count` {options.bit_count} cannot be right: "
             f"it may only leave out padding, of at most {_MOST_PADDING} bits"
         )
     return bits[: options.bit_count]

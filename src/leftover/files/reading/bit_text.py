@@ -16,8 +16,8 @@ _SEPARATORS = b"\t\f,;[](){}\"'"
 _TO_SPACES = bytes.maketrans(_SEPARATORS, b" " * len(_SEPARATORS))
 # "1,0" alone on a line could also be two columns, so it does not count.
 _DECIMAL_COMMAS = re.compile(rb"\s*(?:[01],0(?:0+|0*[eE][-+]0+|(?=[; \t]))[;\s]+){2}")
-_ROW_BY_ROW = "--format digits reads every 0 and 1 in order"
-_NAME_COLUMNS = "--column, or --alice-column and --bob-column, pick columns by number"
+_ROW_BY_ROW = "`format` digits reads every 0 and 1 in order"
+_NAME_COLUMNS = "`column`, or `alice_column` and `bob_column`, pick columns by number"
 
 
 class StrayValue(InputError):
@@ -125,7 +125,7 @@ def _stray(tokens: bytes, token: bytes, name: str, first_line: int) -> StrayValu
     remedy = (
         "the list was cut short when it was printed; save the array with numpy.save"
         if token == b"..."
-        else f"correct it; or, for hex, pass --format hex; in a table, {_NAME_COLUMNS}"
+        else f"correct it; or, for hex, pass `format` hex; in a table, {_NAME_COLUMNS}"
     )
     return StrayValue(
         f"{name}, line {line:,}, character {column:,}: "

@@ -105,12 +105,12 @@ def read_bases(cells: Cells, options: ReadOptions, detected: Mask) -> Bits:
         raise cells.fault(
             unknown,
             "is not one of the two bases. Write them throughout as Z/X, 0/1, +/x or "
-            "rectilinear/diagonal, or name them with --basis-labels, such as --basis-labels 1,2",
+            "rectilinear/diagonal, or name them with `basis_labels`, such as `basis_labels` 1,2",
         )
     return bases * detected
 
 
-def read_flags(cells: Cells, remedy: str = "correct it, or pass --ignore-column") -> Mask:
+def read_flags(cells: Cells, remedy: str = "correct it, or pass `ignore_column`") -> Mask:
     values = cells.decoded(dict.fromkeys(NO_DETECTION, 0) | YES_NO)
     if (unknown := values == _UNKNOWN).any():
         raise cells.fault(unknown, f"is not true or false; {remedy}")
@@ -144,7 +144,7 @@ def _characters(column: Column) -> tuple[list[str], NDArray[np.uint8]] | None:
 def _declared_missing(options: ReadOptions) -> set[str]:
     declared = set(map(normalised, options.no_detection))
     if declared & DOUBLE_CLICK:
-        raise InputError(f"--no-detection cannot drop double clicks: {DOUBLE_CLICK_RULE}")
+        raise InputError(f"`no_detection` cannot drop double clicks: {DOUBLE_CLICK_RULE}")
     return declared
 
 
@@ -174,23 +174,23 @@ def _not_a_bit(cells: Cells, label: str, states: Sequence[str]) -> str:
     if states:
         return (
             f"is not one of the states {', '.join(states).upper()}; name other states with "
-            "--state-labels, or a round without a detection with --no-detection"
+            "`state_labels`, or a round without a detection with `no_detection`"
         )
     if len(numbers) > 8:
         return (
             "is not a bit: the column looks like an index, counts or packed bytes. Name the right "
-            "one with --column, --alice-column or --bob-column; for bytes in an array, "
-            "pass --bit-order"
+            "one with `column`, `alice_column` or `bob_column`; for bytes in an array, "
+            "pass `bit_order`"
         )
     if numbers in ({0, 1, 2, 3}, {1, 2, 3, 4}):
         return (
             "is not a bit. If the column numbers four states, give the numbers of H,V,D,A, such as "
-            f"--state-labels {','.join(map(str, sorted(numbers)))}. If it counts clicks, "
+            f"`state_labels` {','.join(map(str, sorted(numbers)))}. If it counts clicks, "
             f"{DOUBLE_CLICK_RULE}"
         )
     if label == "-1" and "0" not in cells.labels:
         return "is not a bit; write outcomes of +1 and -1 as 0 and 1"
     return (
         "is not 0, 1 or a state H, V, D, A. If it marks a round without a detection, name it with "
-        f"--no-detection; but {DOUBLE_CLICK_RULE}"
+        f"`no_detection`; but {DOUBLE_CLICK_RULE}"
     )

@@ -96,7 +96,7 @@ class Columns:
 
     def outcomes(self, party: Party | None) -> int:
         """The column of `party`'s bits or states; for None, the only such column of anyone."""
-        flag = f"--{party}-column" if party else "--column"
+        flag = f"`{party}_column`" if party else "`column`"
         owners: list[Party | None] = [party]
         if party and not self.has_outcomes(_other(party)):
             owners.append(None)
@@ -116,7 +116,7 @@ class Columns:
         )
 
     def bases(self, party: Party) -> int | None:
-        flag = f"--{party}-basis-column"
+        flag = f"`{party}_basis_column`"
         index = self.single(Role.BASIS, party, flag)
         if index is None and not self.having(Role.BASIS, _other(party)):
             index = self.single(Role.BASIS, None, flag)
@@ -124,7 +124,7 @@ class Columns:
         if index is None and unclaimed:
             raise InputError(
                 f"{self.name}: {self.label(unclaimed[0])} may hold {party.title()}'s bases; "
-                f"pass {flag} or --ignore-column"
+                f"pass {flag} or `ignore_column`"
             )
         return index
 
@@ -144,12 +144,12 @@ def _other(party: Party) -> Party:
 
 def _choices(party: Party | None, options: ReadOptions) -> list[tuple[str, str, Meaning]]:
     choices = [
-        ("--column", options.column, Meaning(Role.BIT, party)),
-        ("--alice-column", options.alice_column, Meaning(Role.BIT, "alice")),
-        ("--bob-column", options.bob_column, Meaning(Role.BIT, "bob")),
-        ("--alice-basis-column", options.alice_basis_column, Meaning(Role.BASIS, "alice")),
-        ("--bob-basis-column", options.bob_basis_column, Meaning(Role.BASIS, "bob")),
-        ("--detected-column", options.detected_column, Meaning(Role.DETECTED)),
+        ("`column`", options.column, Meaning(Role.BIT, party)),
+        ("`alice_column`", options.alice_column, Meaning(Role.BIT, "alice")),
+        ("`bob_column`", options.bob_column, Meaning(Role.BIT, "bob")),
+        ("`alice_basis_column`", options.alice_basis_column, Meaning(Role.BASIS, "alice")),
+        ("`bob_basis_column`", options.bob_basis_column, Meaning(Role.BASIS, "bob")),
+        ("`detected_column`", options.detected_column, Meaning(Role.DETECTED)),
     ]
     # The party's own choices come last: in a file of its own, both sides may name the same column.
     choices.sort(key=lambda choice: choice[2].party == party)

@@ -68,5 +68,5 @@ def sheet_text(source: Source, options: ReadOptions) -> tuple[str, bytes]:
         chosen = [name for name in filled if holds_rounds(sheets[name], options)] or filled
         problem = "has several sheets"
     if len(chosen) != 1:
-        raise InputError(f"{source.name} {problem}; pass --sheet with one of {listed([*sheets])}")
+        raise InputError(f"{source.name} {problem}; pass `sheet` with one of {listed([*sheets])}")
     return chosen[0], sheets[chosen[0]]

@@ -63,7 +63,7 @@ def _is_folder(path: Path) -> bool:
 
 
 def _format_of(source: Source, options: ReadOptions) -> str:
-    """A file's signature outranks --format, so that no header is ever read as key."""
+    """A file's signature outranks `format`, so that no header is ever read as key."""
     data = source.data
     if data.startswith(b"\x93NUMPY"):
         return "npy"
@@ -88,8 +88,8 @@ def _format_of(source: Source, options: ReadOptions) -> str:
         return "packed"
     raise InputError(
         f"{source.name} is binary data that does not say its format. If it holds eight bits to a "
-        "byte, pass --bit-order msb (as numpy.packbits writes) or --bit-order lsb, and "
-        "--bit-count if the last byte is padded"
+        "byte, pass `bit_order` msb (as numpy.packbits writes) or `bit_order` lsb, and "
+        "`bit_count` if the last byte is padded"
     )
 
 

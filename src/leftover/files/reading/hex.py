@@ -42,7 +42,7 @@ def parse_hex(text: bytes, name: str, first_line: int, options: ReadOptions) -> 
     check_round_count(4 * len(digits), name)
     if len(digits) >= 16 and not digits.translate(None, b"01") and options.format != "hex":
         raise InputError(
-            f"{name} is marked as hex but holds only 0 and 1; pass --format text or --format hex"
+            f"{name} is marked as hex but holds only 0 and 1; pass `format` text or `format` hex"
         )
     widths = Counter(map(len, text.split()[:-1]))
     if len(widths) > 1:
@@ -51,6 +51,6 @@ def parse_hex(text: bytes, name: str, first_line: int, options: ReadOptions) -> 
             "may be missing or some groups may be addresses; write every group at one width"
         )
     if len(digits) % 2 and options.bit_order == "lsb":
-        raise InputError(f"{name} has an odd number of hex digits, but --bit-order lsb needs bytes")
+        raise InputError(f"{name} has an odd number of hex digits, but `bit_order` lsb needs bytes")
     octets = np.frombuffer(bytes.fromhex((digits + b"0" * (len(digits) % 2)).decode()), np.uint8)
     return trimmed(unpacked(octets, name, options)[: 4 * len(digits)], name, options)

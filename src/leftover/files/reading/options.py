@@ -1,7 +1,9 @@
 """What a user can say about a file that the file does not say itself."""
 
-from dataclasses import dataclass
-from typing import Literal
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Any, Literal
 
 from leftover.errors import InputError
 
@@ -10,6 +12,13 @@ Party = Literal["alice", "bob"]
 FORMATS = (
     "auto", "text", "digits", "hex", "packed", "bytes", "table", "npy", "mat", "xlsx", "qcrypto",
 )  # fmt: skip
+
+_FIELD_OF_FLAG = {
+    "variable": "column",
+    "ignore_column": "ignore_columns",
+    "state_labels": "states",
+    "basis_labels": "bases",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,19 +43,37 @@ class ReadOptions:
     assume_packed: bool = False
     """Read unrecognised binary data as packed bits: for seeds and secrets, where any order does."""
 
+    @classmethod
+    def of(cls, **options: object) -> "ReadOptions":
+        """Options under the names of the flags or of the fields, as text, numbers or lists."""
+        defaults = {field.name: field.default for field in fields(cls)}
+        values: dict[str, Any] = {}
+        for name, value in options.items():
+            key = _FIELD_OF_FLAG.get(name, name)
+            if key not in defaults:
+                close = difflib.get_close_matches(name, [*_FIELD_OF_FLAG, *defaults], 1)
+                hint = f"did you mean `{close[0]}`?" if close else "see docs/formats.md"
+                raise InputError(f"there is no reading option `{name}`; {hint}")
+            if value is None:
+                continue
+            if key in values:
+                raise InputError(f"`{name}` is given twice, under two names")
+            values[key] = _parsed(name, key, value, defaults[key])
+        return cls(**values)
+
     def __post_init__(self) -> None:
         for flag, value, choices in (
-            ("--format", self.format, FORMATS),
-            ("--bit-order", self.bit_order, ("msb", "lsb")),
-            ("--blank-rows", self.blank_rows, ("skip", "undetected")),
+            ("`format`", self.format, FORMATS),
+            ("`bit_order`", self.bit_order, ("msb", "lsb")),
+            ("`blank_rows`", self.blank_rows, ("skip", "undetected")),
         ):
             if value is not None and value not in choices:
                 raise InputError(f"{flag} must be one of {', '.join(choices)}, not {value!r}")
         if self.bit_count is not None and self.bit_count < 1:
-            raise InputError(f"--bit-count must be at least 1, not {self.bit_count}")
+            raise InputError(f"`bit_count` must be at least 1, not {self.bit_count}")
         for flag, labels, meanings in (
-            ("--state-labels", self.states, "HVDA"),
-            ("--basis-labels", self.bases, "ZX"),
+            ("`state_labels`", self.states, "HVDA"),
+            ("`basis_labels`", self.bases, "ZX"),
         ):
             distinct = {label.strip().casefold() for label in labels} - {""}
             if labels and not len(labels) == len(distinct) == len(meanings):
@@ -66,3 +93,27 @@ class ReadOptions:
             self.bob_basis_column,
         )
         return tuple(name for name in names if name is not None)
+
+
+def _parsed(name: str, key: str, value: object, default: object) -> object:
+    if key == "bit_count":
+        return _count(value)
+    if isinstance(default, bool):
+        return bool(value)
+    if isinstance(value, str) and key in ("states", "bases"):
+        return tuple(value.split(","))
+    several = isinstance(value, Iterable) and not isinstance(value, str)
+    if isinstance(value, bytes | set | frozenset | dict) or (several and default != ()):
+        raise InputError(f"`{name}` cannot be a {type(value).__name__}")
+    if default == ():
+        return tuple(map(str, value if several else [value]))  # type: ignore[arg-type]
+    return str(value)
+
+
+def _count(value: Any) -> int:
+    try:
+        if float(value).is_integer():
+            return int(float(value))
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"`bit_count` must be a whole number such as 1000 or 1e6, not {value!r}")

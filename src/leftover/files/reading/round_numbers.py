@@ -38,7 +38,7 @@ def round_numbers(
             repeat = repeat or InputError(
                 f"{table.name}, {table.locate(int(np.flatnonzero(~blank)[first]))}, "
                 f"{columns.label(index)}: round {numbers[first]} occurs twice. Remove repeated "
-                f"rows ({DOUBLE_CLICK_RULE}); if the numbers start again, pass --ignore-column"
+                f"rows ({DOUBLE_CLICK_RULE}); if the numbers start again, pass `ignore_column`"
             )
     if repeat:
         raise repeat

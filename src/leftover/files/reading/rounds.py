@@ -40,7 +40,7 @@ class TableReader:
             raise cells.fault(outcomes.detected, "is a state, but plain bits are needed here")
         gaps = ~outcomes.detected & ~self._blank_rows(cells)
         if gaps.any() and not self._options.no_detection:
-            raise cells.fault(gaps, "is not a bit; to leave such rounds out, pass --no-detection")
+            raise cells.fault(gaps, "is not a bit; to leave such rounds out, pass `no_detection`")
         return outcomes.bits[outcomes.detected]
 
     def side(self) -> Side:
@@ -78,7 +78,7 @@ class TableReader:
                 raise cells.fault(
                     np.arange(self._rows) == rows[wrong.argmax()],
                     "contradicts the two bases; check how they are written, or pass "
-                    "--ignore-column",
+                    "`ignore_column`",
                 )
 
     def _cells(self, index: int) -> Cells:
@@ -102,8 +102,8 @@ class TableReader:
         for index in self._columns.flags(Role.UNCLEAR_FLAG, party):
             raise InputError(
                 f"{self._table.name}: {self._columns.label(index)} may mark rounds to drop. If "
-                "it is 0 just where nothing was detected, name it with --detected-column; "
-                "otherwise pass --ignore-column"
+                "it is 0 just where nothing was detected, name it with `detected_column`; "
+                "otherwise pass `ignore_column`"
             )
         clicked = np.ones(self._rows, np.bool_)
         flags = self._columns.flags(Role.DETECTED, party)
@@ -136,7 +136,7 @@ class TableReader:
             raise cells.fault(
                 wrong,
                 f"contradicts the state in {self._columns.label(self.outcome_column)}; "
-                "give the labels of Z and X with --basis-labels, or pass --ignore-column",
+                "give the labels of Z and X with `basis_labels`, or pass `ignore_column`",
             )
         return bases
 

@@ -62,13 +62,13 @@ def paired(alice: Side, bob: Side) -> tuple[Record, Record]:
         raise InputError(
             f"{alice.name} has {len(records[0]):,} rounds but {bob.name} has {len(records[1]):,}; "
             "both must list the same rounds in the same order. If empty lines are rounds without "
-            "a detection, pass --blank-rows undetected; if a packed file is padded, --bit-count"
+            "a detection, pass `blank_rows` undetected; if a packed file is padded, `bit_count`"
         )
     if (records[0].bases is None) != (records[1].bases is None):
         has, lacks = ("Bob", "Alice") if records[0].bases is None else ("Alice", "Bob")
         raise InputError(
             f"{(alice if lacks == 'Alice' else bob).name} gives no bases for {lacks}, but {has}'s "
-            f"rounds have them; name the column with --{lacks.lower()}-basis-column, or, if the "
+            f"rounds have them; name the column with `{lacks.lower()}_basis_column`, or, if the "
             f"rounds are sifted, name {has}'s column with both basis options"
         )
     return records
@@ -77,8 +77,8 @@ def paired(alice: Side, bob: Side) -> tuple[Record, Record]:
 def _blank_row_error(side: Side) -> InputError:
     return InputError(
         f"{side.name}, {side.locate(int(side.inner_blank_rows()[0]))}: a row without values could "
-        "be a round without a detection, or nothing; pass --blank-rows undetected or "
-        "--blank-rows skip"
+        "be a round without a detection, or nothing; pass `blank_rows` undetected or "
+        "`blank_rows` skip"
     )
 
 
@@ -108,5 +108,5 @@ def _check_round_numbers(alice: Side, bob: Side) -> None:
             f"the rounds do not line up: row {row + 1:,} is round {alice.round_numbers[row]} in "
             f"{alice.name} but round {bob.round_numbers[row]} in {bob.name}. List the same rounds "
             "in the same order, with an empty bit where nothing was detected; if only the "
-            "numbering differs, pass --ignore-column with that column's name"
+            "numbering differs, pass `ignore_column` with that column's name"
         )

@@ -61,7 +61,7 @@ def _side(content: BitString | Table, party: Party | None, options: ReadOptions)
     if options.bit_count not in (None, len(content.bits)):
         raise InputError(
             f"{content.name} holds {len(content.bits):,} bits, not the {options.bit_count:,} of "
-            "--bit-count, which only removes the padding of packed and hex files"
+            "`bit_count`, which only removes the padding of packed and hex files"
         )
     return Side(content.name, Record(content.bits), epochs=content.epochs)
 
@@ -77,7 +77,7 @@ def _pair_in_table(content: BitString | Table, options: ReadOptions) -> tuple[Re
             return records
     raise InputError(
         f"{content.name} gives the bits of only one party; give Alice's file and Bob's, or name "
-        "two different columns with --alice-column and --bob-column"
+        "two different columns with `alice_column` and `bob_column`"
     )
 
 
