@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 import leftover
-from leftover.protocol.simulation import simulate
+from leftover import simulate
 
 RUNS = {2000: 200, 10**4: 100, 10**5: 40, 10**6: 10}
 

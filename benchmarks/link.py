@@ -20,12 +20,12 @@ from pathlib import Path
 import numpy as np
 
 import leftover
+from leftover import simulate
 from leftover.core.record import Record
 from leftover.link.gate import Address
 from leftover.link.mac import tag_length
 from leftover.link.session import Endpoint, Work, run_link
 from leftover.protocol.settings import Settings
-from leftover.protocol.simulation import simulate
 from leftover.store.pool import Secret
 from leftover.store.store import Store
 

@@ -16,7 +16,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import leftover
-from leftover.protocol.simulation import simulate
+from leftover import simulate
 
 
 def seconds(call, *arguments, **options):

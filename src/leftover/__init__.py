@@ -6,51 +6,78 @@ The public interface is this module, `leftover.bounds` and `leftover.oneshot`.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from leftover.core.version import __version__
-from leftover.errors import Abort, CertificateError, InputError, LeftoverError, NumericalError
+from leftover.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from leftover.files.certificates import check
-    from leftover.hashing import toeplitz, toeplitz_packed
-    from leftover.planning.min_block import min_block
-    from leftover.planning.plans import plan
-    from leftover.protocol.certify import certify
-    from leftover.protocol.distillation import distil
-    from leftover.protocol.extraction import extract
-    from leftover.studies.sweep import sweep
+    from leftover.analyses.adaptive import AdaptivePlan as AdaptivePlan
+    from leftover.analyses.fixed.certify import Certification as Certification
+    from leftover.analyses.fixed.plans import FixedPlan as FixedPlan
+    from leftover.analyses.jobs import certify as certify
+    from leftover.analyses.jobs import min_block as min_block
+    from leftover.analyses.jobs import plan as plan
+    from leftover.analyses.jobs import simulate as simulate
+    from leftover.analyses.min_block import MinBlock as MinBlock
+    from leftover.analyses.reat import ReatPlan as ReatPlan
+    from leftover.certificates import CheckReport as CheckReport
+    from leftover.core.record import Record as Record
+    from leftover.errors import Abort as Abort
+    from leftover.errors import CertificateError as CertificateError
+    from leftover.errors import InputError as InputError
+    from leftover.errors import LeftoverError as LeftoverError
+    from leftover.errors import LinkError as LinkError
+    from leftover.errors import NumericalError as NumericalError
+    from leftover.errors import Step as Step
+    from leftover.files.certificates import check as check
+    from leftover.files.reading import read as read
+    from leftover.files.reading import read_one as read_one
+    from leftover.hashing import toeplitz as toeplitz
+    from leftover.hashing import toeplitz_packed as toeplitz_packed
+    from leftover.protocol.distillation import Distillation as Distillation
+    from leftover.protocol.distillation import distil as distil
+    from leftover.protocol.extraction import Extraction as Extraction
+    from leftover.protocol.extraction import extract as extract
+    from leftover.saving import save as save
+    from leftover.studies.reproduction import reproduce as reproduce
+    from leftover.studies.sweep import Point as Point
+    from leftover.studies.sweep import sweep as sweep
 
 # Loaded on first use, so that the command starts quickly.
 _HOMES = {
-    "certify": "protocol.certify",
+    "Abort": "errors",
+    "AdaptivePlan": "analyses.adaptive",
+    "CertificateError": "errors",
+    "Certification": "analyses.fixed.certify",
+    "CheckReport": "certificates",
+    "Distillation": "protocol.distillation",
+    "Extraction": "protocol.extraction",
+    "FixedPlan": "analyses.fixed.plans",
+    "InputError": "errors",
+    "LeftoverError": "errors",
+    "LinkError": "errors",
+    "MinBlock": "analyses.min_block",
+    "NumericalError": "errors",
+    "Point": "studies.sweep",
+    "ReatPlan": "analyses.reat",
+    "Record": "core.record",
+    "Step": "errors",
+    "certify": "analyses.jobs",
     "check": "files.certificates",
     "distil": "protocol.distillation",
     "extract": "protocol.extraction",
-    "min_block": "planning.min_block",
-    "plan": "planning.plans",
+    "min_block": "analyses.jobs",
+    "plan": "analyses.jobs",
+    "read": "files.reading",
+    "read_one": "files.reading",
+    "reproduce": "studies.reproduction",
+    "save": "saving",
+    "simulate": "analyses.jobs",
     "sweep": "studies.sweep",
     "toeplitz": "hashing",
     "toeplitz_packed": "hashing",
 }
 
-__all__ = [
-    "Abort",
-    "CertificateError",
-    "InputError",
-    "LeftoverError",
-    "NumericalError",
-    "__version__",
-    "certify",
-    "check",
-    "distil",
-    "extract",
-    "min_block",
-    "plan",
-    "sweep",
-    "toeplitz",
-    "toeplitz_packed",
-]
-
 if not TYPE_CHECKING:
+    __all__ = ["__version__", *_HOMES]
 
     def __getattr__(name: str) -> Any:
         if name in ("bounds", "oneshot"):

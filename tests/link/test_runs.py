@@ -28,9 +28,10 @@ def test_both_sides_store_one_key_and_refill_the_pool(pair, options):
     before, relay = pair.pool("alice"), Relay()
     run = pair.run(options=options, relay=relay)
     (hers,), (his,) = run.alice.blocks, run.bob.blocks
-    assert hers == his
+    assert (hers.key_id, hers.net_key_bits) == (his.key_id, his.net_key_bits)
+    assert hers.summary.certificate == his.summary.certificate
     pair.assert_in_step()
-    certificate = hers.certificate
+    certificate = hers.summary.certificate
     assert 0 < certificate["eps_auth"] < leftover.check(certificate).eps_proved <= 1e-10
     tag_bits = certificate["authentication"]["tag_bits"]
     assert hers.net_key_bits == certificate["key_bits"] - 2 * tag_bits
@@ -48,7 +49,10 @@ def test_the_stored_key_and_the_refill_are_disjoint_parts_of_the_hash(pair):
     bodies = {name: faults.body_of(data) for _, name, data in relay.seen}
     unpack = lambda data: np.unpackbits(np.frombuffer(data, np.uint8))  # noqa: E731
     untested = alice.bits[unpack(bodies["Sample"][32:])[: len(alice)] == 0]
-    length, t = result.certificate["key_bits"], result.certificate["authentication"]["tag_bits"]
+    length, t = (
+        result.summary.certificate["key_bits"],
+        result.summary.certificate["authentication"]["tag_bits"],
+    )
     seed = unpack(bodies["HashSeed"][8:])[: len(untested) + length - 1]
     key, used = matrix_hash(untested, seed, length), unpack(old[0])
     assert pair.keys("bob")[result.key_id] == np.packbits(key[2 * t :]).tobytes()
@@ -65,14 +69,14 @@ def test_labelled_rounds_are_sifted_over_the_link(pair, options):
     alice = Record(rounds["alice"], rounds["alice_bases"])
     bob = Record(rounds["bob"] & seen, rounds["bob_bases"] & seen, seen)
     result = pair.run([(alice, bob)], options).bob.blocks[0]
-    assert result.undetected_rounds == 1600
-    assert result.certificate["rounds"] == (seen & (alice.bases == bob.bases)).sum()
+    assert result.summary.undetected_rounds == 1600
+    assert result.summary.certificate["rounds"] == (seen & (alice.bases == bob.bases)).sum()
     pair.assert_in_step()
 
 
 def test_errors_are_corrected_in_stages(pair):
     run = pair.run([pair.fresh(6000, 0.03)], {"adaptive": True})
-    assert sum(part["errors"] for part in run.alice.blocks[0].certificate["parts"]) > 100
+    assert sum(part["errors"] for part in run.alice.blocks[0].summary.certificate["parts"]) > 100
     pair.assert_in_step()
 
 
@@ -97,8 +101,8 @@ def test_lost_slots_are_replaced_from_later_keys(pair):
     for _ in range(2):
         pair.run(relay=Relay(("alice", "Tag"), faults.cut))
     result = pair.run([pair.fresh(3000)]).alice.blocks[0]
-    tags = 2 * result.certificate["authentication"]["tag_bits"]
-    assert result.certificate["key_bits"] - result.net_key_bits == tags + 2 * 256
+    tags = 2 * result.summary.certificate["authentication"]["tag_bits"]
+    assert result.summary.certificate["key_bits"] - result.net_key_bits == tags + 2 * 256
     assert len(pair.pool("bob")) == full
     pair.assert_recovers()
 
@@ -217,7 +221,7 @@ def test_seeds_are_not_drawn_from_the_links_secret(pair, offset):
     ("bob", "cause"),
     [
         ({"options": {"qber": 0.003}}, "`qber` is 0.002 for Alice and 0.003 for Bob"),
-        ({"options": ADAPTIVE}, "`adaptive` is not set for Alice and set for Bob"),
+        ({"options": ADAPTIVE}, "`analysis` is fixed for Alice and adaptive for Bob"),
         ({"options": FIXED | {"eps_tot": 1e-9}}, "`eps_tot`"),
         ({"options": FIXED | {"overlap": 0.51}}, "`overlap`"),
         ({"options": FIXED | {"anticorrelated": True}}, "`anticorrelated`"),

@@ -12,10 +12,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import leftover
+from leftover.analyses.target import Target
 from leftover.core.record import MAX_ROUNDS
 from leftover.errors import CertificateError, InputError
 from leftover.link import mac
-from leftover.protocol.settings import Settings
 from tests.blocks import matrix_hash
 from tests.link.pair import secret_bytes
 
@@ -81,7 +81,7 @@ def test_every_difference_of_short_tags_is_equally_likely(forged):
 def test_tags_are_the_shortest_that_fit_their_share(rounds, eps_tot):
     bits, share = mac.tag_length(rounds, eps_tot), eps_tot / (5 + math.sqrt(rounds) / 10)
     assert 2 * 2.0**-bits <= share < 2 * 2.0 ** -(bits - 1) and bits <= mac.MAX_TAG_BITS
-    settings = Settings(qber=0.01, eps_tot=eps_tot, auth_tag_bits=bits)
+    settings = Target(eps_tot, bits)
     assert Fraction(settings.eps_auth) >= 2 * (Fraction(1, 2**bits) + Fraction(1, 2**190))
     assert Fraction(settings.eps_auth) + Fraction(settings.eps_distil) <= Fraction(eps_tot)
 

@@ -71,7 +71,7 @@ def test_the_sample_tags_still_verify():
 
 
 def test_every_message_of_the_protocol_has_a_kind():
-    states = messages.FIXED_STATES | messages.ADAPTIVE_STATES
+    states = messages.TESTED_STATES | messages.STAGED_STATES
     assert set(states) - {None} <= set(codec.KINDS.values())
 
 
@@ -81,7 +81,7 @@ bit_strings = st.lists(st.integers(0, 1), max_size=40).map(lambda bits: np.array
 @st.composite
 def protocol_messages(draw, models):
     model = draw(st.sampled_from(models))
-    kinds = {int: st.integers(0, 2**64 - 1), messages.Pair: st.tuples(bit_strings, bit_strings)}
+    kinds = {int: st.integers(0, 2**64 - 1), messages.PerPart: st.tuples(bit_strings, bit_strings)}
     return model(*(draw(kinds.get(field.type, bit_strings)) for field in fields(model)))
 
 

@@ -65,7 +65,7 @@ def test_every_bit_on_the_channel_is_charged_or_independent_of_the_bits():
         if name not in free
         for bits in pair
     )
-    parts = bob.finish().certificate["parts"]
+    parts = bob.finish().summary.certificate["parts"]
     assert sum(part["charged_bits"] - part["stop_bits"] for part in parts) == on_the_channel
 
 

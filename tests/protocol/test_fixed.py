@@ -107,7 +107,7 @@ def test_bob_tries_no_more_candidates_than_the_certificate_counts(monkeypatch):
 def test_the_checker_stops_a_planner_that_is_one_bit_too_hopeful(monkeypatch):
     plan = leftover.plan(3000, 0.01)
     hopeful = dataclasses.replace(plan, key_bits=plan.key_bits + 1)
-    monkeypatch.setattr("leftover.protocol.fixed._plan", lambda *_: hopeful)
+    monkeypatch.setattr("leftover.analyses.fixed.rules._plan", lambda *_: hopeful)
     with pytest.raises(leftover.CertificateError, match="key length"):
         distil(*block(3000, 0.01), 0.01)
 

@@ -64,4 +64,4 @@ def test_a_party_finishes_once():
 
 def test_a_message_without_an_account_cannot_go_uncharged():
     with pytest.raises(KeyError):
-        ledger.charges([messages.HashSeed(np.zeros(0, np.uint8))], 0, 4)
+        ledger.charges([messages.HashSeed(np.zeros(0, np.uint8))], 0, [4])

@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from leftover._native.tails import sum_series
+from leftover.core import validate
+from leftover.errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -25,7 +27,8 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 
 def log_binomial_above(trials: ArrayLike, rate: float, count: ArrayLike) -> Floats:
     """ln Pr[Binom(trials, rate) > count]."""
-    shape, (k, a) = _flat(trials, count)
+    shape, (k, a) = _flat(trials=trials, count=count)
+    rate = _checked_rate(rate, k)
     result = np.where(a < 0, 0.0, -np.inf)
     inside = (a >= 0) & (a < k) & (rate > 0)
     k, a = k[inside], a[inside]
@@ -38,11 +41,28 @@ def log_binomial_above(trials: ArrayLike, rate: float, count: ArrayLike) -> Floa
     return result.reshape(shape)
 
 
+def log_binomial_at_most(trials: ArrayLike, rate: float, count: ArrayLike) -> Floats:
+    """ln Pr[Binom(trials, rate) <= count], for 0 < rate < 1."""
+    shape, (k, a) = _flat(trials=trials, count=count)
+    result = np.where(a < 0, -np.inf, 0.0)
+    inside = (a >= 0) & (a < k)
+    k, a = k[inside], a[inside]
+    result[inside] = _log_tail(
+        cells=np.array([a, k - a]),
+        means=np.array([k * rate, k * (1 - rate)]),
+        gap=k * rate - a,
+        scale=_stirling_remainder(k),
+    )
+    return result.reshape(shape)
+
+
 def log_hypergeometric_at_most(
     population: ArrayLike, marked: ArrayLike, draws: ArrayLike, count: ArrayLike
 ) -> Floats:
     """ln Pr[Hyper(population, marked, draws) <= count]."""
-    shape, (m, s, k, a) = _flat(population, marked, draws, count)
+    shape, (m, s, k, a) = _flat(population=population, marked=marked, draws=draws, count=count)
+    if ((np.minimum(s, k) < 0) | (np.maximum(s, k) > m)).any():
+        raise InputError("`marked` and `draws` must be from 0 to `population`")
     certain = a >= np.minimum(s, k)
     result = np.where(certain, 0.0, -np.inf)
     inside = ~certain & (a >= np.maximum(0, s + k - m))
@@ -58,9 +78,28 @@ def log_hypergeometric_at_most(
     return result.reshape(shape)
 
 
-def _flat(*values: ArrayLike) -> tuple[tuple[int, ...], list[Floats]]:
-    arrays = np.broadcast_arrays(*values)
-    return arrays[0].shape, [array.astype(np.float64).ravel() for array in arrays]
+def _flat(**counts: ArrayLike) -> tuple[tuple[int, ...], list[Floats]]:
+    checked = [_whole(name, value) for name, value in counts.items()]
+    try:
+        arrays = np.broadcast_arrays(*checked)
+    except ValueError:
+        raise InputError(f"the shapes of {', '.join(counts)} do not fit together") from None
+    return arrays[0].shape, [array.ravel() for array in arrays]
+
+
+def _whole(name: str, value: ArrayLike) -> Floats:
+    if isinstance(value, np.ndarray) and value.dtype.kind == "i":  # the searches' hot path
+        return value.astype(np.float64)
+    array = validate.numbers(name, value, -(2**53), 2**53)
+    if (array != np.floor(array)).any():
+        raise InputError(f"`{name}` must hold whole numbers")
+    return array
+
+
+def _checked_rate(rate: float, trials: Floats) -> float:
+    if not 0 <= validate.number("rate", rate) <= 1 or trials.min(initial=0) < 0:
+        raise InputError("`rate` must be from 0 to 1, and `trials` must not be negative")
+    return rate
 
 
 def _stirling_remainder(x: Floats) -> Floats:

@@ -1,6 +1,6 @@
-"""What a certificate takes on trust. The wording is part of format 1 and never changes."""
+"""What several kinds take on trust. A format's wording never changes."""
 
-_APPARATUS = [
+APPARATUS_1 = [
     "The source emits single photons or entangled pairs. Weak laser pulses are not covered.",
     "Averaged over her bit, Alice's state is the same in both bases. Her devices treat each "
     "round separately, and no round's overlap exceeds the stated one.",
@@ -13,25 +13,9 @@ _APPARATUS = [
     "The block was processed once, with parameters that were not chosen from its bit values.",
     "All seeds and samples are fresh and uniformly random, and both hashes are plain Toeplitz.",
 ]
-_SAMPLING = {
+SAMPLING = {
     "random": "The two bases are exactly equally likely, so that a random sample bounds the "
     "phase errors.",
     "bases": "The basis labels are true: the errors in one basis bound the phase errors in the "
     "other.",
 }
-_ADAPTIVE = (
-    "The adaptive analysis was derived for this project from the lemmas of arXiv:2609.38306. "
-    "It is not peer reviewed."
-)
-_EXTRACT = [
-    "Given everything that the adversary holds, the input has at least the stated smooth "
-    "min-entropy, with smoothing in purified distance.",
-    "The Toeplitz seed is uniformly random and independent of the input and the adversary.",
-    "No other key is extracted from this input.",
-]
-
-
-def assumptions(analysis: str, sampling: str | None) -> list[str]:
-    if sampling is None:
-        return list(_EXTRACT)
-    return [*_APPARATUS, _SAMPLING[sampling], *([_ADAPTIVE] if analysis == "adaptive" else [])]

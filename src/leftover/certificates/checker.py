@@ -2,34 +2,25 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from flint import arb, ctx
 from pydantic import ValidationError
 
-from leftover.certificates import balls, conditions, schema
-from leftover.certificates.assumptions import assumptions
-from leftover.certificates.conditions import require
+from leftover.certificates import balls, schema
+from leftover.certificates.kind import Kind, require
+from leftover.certificates.kinds import KINDS
+from leftover.core.results import Report, Result, key_line
 from leftover.errors import CertificateError
 
-_CONDITIONS: dict[str, Callable[[Any], conditions.Proof]] = {
-    "fixed": conditions.fixed,
-    "adaptive": conditions.adaptive,
-    "extract": conditions.extract,
-}
-_RESTATED = {
-    "fixed": ("eps_cor", "eps_pe", "eps_pa"),
-    "adaptive": (),
-    "extract": ("eps_smooth", "eps_pa"),
-}
 _PRECISION_LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
-class CheckReport:
+class CheckReport(Result):
     """A certificate that holds: its key is within `eps_proved` of ideal, given `assumptions`."""
 
     analysis: str
@@ -38,12 +29,22 @@ class CheckReport:
     eps_proved: float
     assumptions: tuple[str, ...]
 
+    def report(self) -> Report:
+        lines = [
+            f"Valid ({self.analysis}): {key_line(self.key_bits, self.rounds)}, "
+            f"within {self.eps_proved:.4g} of an ideal key.",
+            "It assumes:",
+            *(f"  - {assumption}" for assumption in self.assumptions),
+        ]
+        return Report({"valid": True} | asdict(self), lines)
+
 
 def check_certificate(certificate: Mapping[str, Any]) -> CheckReport:
     """Recompute everything. Raises CertificateError, naming the condition that fails."""
-    parsed = _parse(certificate)
+    kind = _kind(certificate)
+    parsed = _parse(kind, certificate)
     with _high_precision():
-        total, restated = _CONDITIONS[parsed.analysis](parsed)
+        total, restated = kind.prove(parsed)
         for name, value in restated.items():
             stated = getattr(parsed, name)
             require(
@@ -53,7 +54,7 @@ def check_certificate(certificate: Mapping[str, Any]) -> CheckReport:
             )
         proved = _above(total)
     require(
-        parsed.assumptions == assumptions(parsed.analysis, certificate.get("sampling")),
+        parsed.assumptions == kind.assumptions(parsed),
         "assumptions",
         "they are not the ones that this analysis and sampling need",
     )
@@ -64,34 +65,34 @@ def check_certificate(certificate: Mapping[str, Any]) -> CheckReport:
 
 def issue(analysis: str, **claim: Any) -> dict[str, Any]:
     """The complete certificate for a claim, once the checker has accepted it."""
-    certificate = {
-        "format": schema.FORMAT,
-        "analysis": analysis,
-        **claim,
-        **dict.fromkeys(_RESTATED[analysis], 0.0),
-        "assumptions": assumptions(analysis, claim.get("sampling")),
-    }
-    with _high_precision():
-        _, restated = _CONDITIONS[analysis](_parse(certificate))
-        certificate |= {name: _above(value) for name, value in restated.items()}
+    kind = KINDS[max(key for key in KINDS if key[0] == analysis)]
+    certificate = {"format": kind.format, "analysis": analysis, **claim}
+    certificate |= {**dict.fromkeys(kind.restated, 0.0), "assumptions": []}
+    draft = _parse(kind, certificate)
+    certificate["assumptions"] = kind.assumptions(draft)
+    if kind.restated:
+        with _high_precision():
+            certificate |= {name: _above(value) for name, value in kind.prove(draft)[1].items()}
     check_certificate(certificate)
     return certificate
 
 
-def _parse(certificate: Mapping[str, Any]) -> schema.Certificate:
+def _kind(certificate: Mapping[str, Any]) -> Kind:
     version, analysis = certificate.get("format"), certificate.get("analysis")
+    formats = [known for name, known in KINDS if name == analysis]
+    require(bool(formats), "analysis", f"there is no certificate for {analysis!r:.40}")
     require(
-        version == schema.FORMAT,
+        version in formats,
         "format",
-        f"this release reads format {schema.FORMAT}, and the certificate has {version!r:.40}",
+        f"this release reads {analysis} certificates of format "
+        f"{' and '.join(map(str, sorted(formats)))}, and this one has {version!r:.40}",
     )
-    require(
-        isinstance(analysis, str) and analysis in schema.MODELS,
-        "analysis",
-        f"there is no certificate for {analysis!r:.40}",
-    )
+    return KINDS[certificate["analysis"], certificate["format"]]
+
+
+def _parse(kind: Kind, certificate: Mapping[str, Any]) -> schema.Certificate:
     try:
-        return schema.MODELS[str(analysis)].model_validate(dict(certificate))
+        return kind.model.model_validate(dict(certificate))
     except ValidationError as error:
         problem = error.errors()[0]
         field = ".".join(map(str, problem["loc"]))

@@ -22,7 +22,7 @@ _COMMANDS: dict[str, Callable[..., Report]] = {
     "check": certifying.check,
     "extract": extracting.extract,
     "simulate": distilling.simulate,
-    "min-block": studying.min_block,
+    "min-block": planning.min_block,
     "sweep": studying.sweep,
     "reproduce": studying.reproduce,
 }

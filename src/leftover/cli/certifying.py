@@ -1,15 +1,13 @@
 """`leftover certify` and `leftover check`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import leftover
-from leftover.cli import summaries
 from leftover.cli.command import Report
-from leftover.cli.options import EpsTot, Overlap, Rounds, count_option
+from leftover.cli.options import Analysis, EpsTot, Overlap, Rounds, count_option
 from leftover.core.defaults import EPS_TOT, OVERLAP
 
 
@@ -29,12 +27,13 @@ def certify(
         str,
         typer.Option(metavar="random|bases", help="The test is a random sample, or one basis."),
     ] = "random",
+    analysis: Analysis = None,
     eps_tot: EpsTot = EPS_TOT,
     overlap: Overlap = OVERLAP,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a certificate.")] = None,
 ) -> Report:
     """Find the longest key for a protocol that is already fixed."""
-    from leftover.files.writing import json_file, require_writable, write_new
+    from leftover.files.writing import require_writable
 
     require_writable([out] if out else [])
     result = leftover.certify(
@@ -48,40 +47,19 @@ def certify(
         eps_tot=eps_tot,
         overlap=overlap,
         sampling=sampling,
+        analysis=analysis,
     )
-    fields = asdict(result)
-    del fields["certificate"]
-    lines = [f"{summaries.key_line(result.key_bits, rounds)}."]
+    report = result.report()
+    if not out:
+        return report
     if result.certificate is None:
-        if result.eps_cor >= eps_tot:
-            lines.append(f"The tag alone uses up --eps-tot: eps_cor is {result.eps_cor:.3g}.")
-        elif not result.nu_steps:
-            lines.append(
-                "The test cannot bound the phase errors: test more, or accept fewer errors."
-            )
-        else:
-            lines.append("No entropy is left: a key needs more rounds, fewer errors or less leak.")
-        lines += ["No certificate was written."] if out else []
-        return Report(fields, lines, exit_code=1 if out else 0)
-
-    lines += summaries.protocol_lines(result)
-    if sampling == "random":
-        lines.append(summaries.UNIFORM_NOTE)
-    if out:
-        write_new({out: json_file(result.certificate)})
-        lines.append(f"Wrote {out}.")
-    return Report(fields | result.certificate, lines)
+        return Report(report.fields, [*report.lines, "No certificate was written."], exit_code=1)
+    leftover.save(result, out)
+    return Report(report.fields, [*report.lines, f"Wrote {out}."])
 
 
 def check(
     certificate: Annotated[Path, typer.Argument(help="A certificate, or a folder from distil.")],
 ) -> Report:
     """Recompute a certificate in ball arithmetic."""
-    report = leftover.check(certificate)
-    lines = [
-        f"Valid ({report.analysis}): {summaries.key_line(report.key_bits, report.rounds)}, "
-        f"within {report.eps_proved:.4g} of an ideal key.",
-        "It assumes:",
-        *(f"  - {assumption}" for assumption in report.assumptions),
-    ]
-    return Report({"valid": True} | asdict(report), lines)
+    return leftover.check(certificate).report()

@@ -3,12 +3,15 @@
 import inspect
 import json
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, is_dataclass
+from dataclasses import is_dataclass
 from typing import Annotated, Any
 
 import typer
+
+from leftover.cli.failures import as_flags
+from leftover.core.results import Report
 
 _JSON = inspect.Parameter(
     "as_json",
@@ -18,13 +21,7 @@ _JSON = inspect.Parameter(
 )
 
 
-@dataclass(frozen=True)
-class Report:
-    """The same answer for a program and for a person. Neither form holds key bits."""
-
-    fields: Mapping[str, Any]
-    lines: Iterable[str]
-    exit_code: int = 0
+__all__ = ["Report", "command", "status"]
 
 
 def command(function: Callable[..., Report]) -> Callable[..., None]:
@@ -48,7 +45,10 @@ def command(function: Callable[..., Report]) -> Callable[..., None]:
             report = function(**values, **grouped)
         except KeyboardInterrupt:
             raise typer.Abort from None
-        print(json.dumps(report.fields, allow_nan=False) if as_json else "\n".join(report.lines))
+        if as_json:
+            print(json.dumps(report.fields, allow_nan=False))
+        else:
+            print(as_flags("\n".join(report.lines)))
         if report.exit_code:
             raise typer.Exit(report.exit_code)
 

@@ -1,23 +1,21 @@
 """`leftover distil`, and `simulate` and `demo` for trying it."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import leftover
-from leftover.cli import summaries
 from leftover.cli.command import Report, status
-from leftover.cli.options import KeyFormat, ProtocolFlags, Qber, RandomFile, Rounds
+from leftover.cli.options import Analysis, KeyFormat, ProtocolFlags, Qber, RandomFile, Rounds
 from leftover.cli.reading_options import ReadingFlags
 from leftover.core import validate
+from leftover.core.defaults import KEY_FORMAT
 
 if TYPE_CHECKING:
     from leftover.protocol.distillation import Distillation
 
-_RUN_FILES = ("alice.key", "bob.key", "certificate.json", "transcript.npz")
 # What the parties are busy with once each message is on its way.
 _ACTIVITY = {
     "BobLabels": "Sifting and planning",
@@ -41,7 +39,7 @@ def distil(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the keys and records go.")],
     protocol: ProtocolFlags,
     reading: ReadingFlags,
-    key_format: KeyFormat = "binary",
+    key_format: KeyFormat = KEY_FORMAT,
     random_file: RandomFile = None,
 ) -> Report:
     """Turn both parties' bits into a certified secret key."""
@@ -49,10 +47,11 @@ def distil(
     from leftover.files.random_source import random_source
     from leftover.files.reading import read_pair
     from leftover.protocol.distillation import distil_records
+    from leftover.saving import run_paths
 
     settings = protocol.settings()
     validate.choice("key_format", key_format, writing.KEY_FORMATS)
-    writing.require_writable(out / name for name in _RUN_FILES)
+    writing.require_writable(run_paths(out))
     with status("Reading") as show, random_source(random_file) as randomness:
 
         def watch(message: object) -> None:
@@ -62,36 +61,34 @@ def distil(
         result = distil_records(*read_pair(inputs, reading.options()), settings, randomness, watch)
         show("Writing")
         try:
-            fields, written = _write_run(result, out, key_format)
+            return _saved(result, out, key_format)
         except leftover.LeftoverError as error:
             raise error.spending() from None
-    return Report(_fields(result) | fields, [*_lines(result, settings.qber), written])
 
 
 def demo(
     rounds: Rounds = 100_000,
     qber: Qber = 0.01,
+    analysis: Analysis = None,
     seed: _Seed = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Keep the results.")] = None,
 ) -> Report:
     """Distil a simulated block and check its certificate."""
     from leftover.files import writing
+    from leftover.saving import run_paths
 
-    writing.require_writable([out / name for name in _RUN_FILES] if out else [])
+    writing.require_writable(run_paths(out) if out else [])
     with status("Distilling"):
-        result = _simulated_run(rounds, qber, seed)
+        result = _simulated_run(rounds, qber, seed, analysis)
     leftover.check(result.certificate)
-    fields = _fields(result)
+    report = _saved(result, out, KEY_FORMAT) if out else result.report()
     lines = [
         f"Simulated {rounds:,} rounds at a QBER of {qber * 100:g}%.",
-        *_lines(result, qber),
+        *report.lines,
         "Both keys are equal, and the certificate is valid. Simulated keys are not secret.",
+        "Next, with your own bits: leftover distil alice.txt bob.txt --qber 1% --out run",
     ]
-    if out:
-        written_fields, written = _write_run(result, out, "binary")
-        fields, lines = fields | written_fields, [*lines, written]
-    lines.append("Next, with your own bits: leftover distil alice.txt bob.txt --qber 1% --out run")
-    return Report(fields, lines)
+    return Report(report.fields, lines)
 
 
 def simulate(
@@ -102,11 +99,10 @@ def simulate(
 ) -> Report:
     """Write a simulated block to try things on."""
     from leftover.files import writing
-    from leftover.protocol import simulation
 
     paths = out / "alice.txt", out / "bob.txt"
     writing.require_writable(paths)
-    alice, bob = simulation.simulate(rounds, qber, seed)
+    alice, bob = leftover.simulate(rounds, qber, seed)
     writing.write_new({paths[0]: writing.bit_lines(alice), paths[1]: writing.bit_lines(bob)})
     errors = int((alice != bob).sum())
     return Report(
@@ -115,12 +111,12 @@ def simulate(
     )
 
 
-def _simulated_run(rounds: int, qber: float, seed: int | None) -> "Distillation":
-    from leftover.protocol import simulation
-
+def _simulated_run(
+    rounds: int, qber: float, seed: int | None, analysis: str | None
+) -> "Distillation":
     def run(attempt: int) -> "Distillation":
-        block = simulation.simulate(rounds, qber, None if seed is None else seed + attempt)
-        return leftover.distil(*block, qber)
+        block = leftover.simulate(rounds, qber, None if seed is None else seed + attempt)
+        return leftover.distil(block[0], block[1], qber, analysis=analysis)
 
     # Up to 1% of honest blocks abort. A real link would go on to its next block, and so does this.
     for attempt in range(3):
@@ -129,34 +125,17 @@ def _simulated_run(rounds: int, qber: float, seed: int | None) -> "Distillation"
     return run(3)
 
 
-def _write_run(result: "Distillation", out: Path, key_format: str) -> tuple[dict[str, Any], str]:
-    from leftover.files import writing
+def _saved(result: "Distillation", out: Path, key_format: str) -> Report:
+    from leftover.saving import written_bits
 
-    alice, bob, certificate, transcript = paths = [out / name for name in _RUN_FILES]
-    alice_key, written_bits = writing.key_file(result.alice_key, key_format)
-    writing.write_new(
-        {
-            certificate: writing.json_file(result.certificate),
-            transcript: writing.npz_file(result.transcript),
-        },
-        {alice: alice_key, bob: writing.key_file(result.bob_key, key_format)[0]},
+    paths, bits = (
+        leftover.save(result, out, key_format=key_format),
+        written_bits(result.key_bits, key_format),
     )
-    return (
-        {"written_bits": written_bits, "files": list(map(str, paths))},
-        f"Wrote alice.key and bob.key ({written_bits:,} bits each), certificate.json and "
-        f"transcript.npz to {out}.",
+    report = result.report()
+    line = (
+        f"Wrote alice.key and bob.key ({bits:,} bits each), certificate.json and "
+        f"transcript.npz to {out}."
     )
-
-
-def _fields(result: "Distillation") -> dict[str, Any]:
-    extras = ("undetected_rounds", "mismatched_rounds", "round_trips", "test_errors", "calibrated")
-    return result.certificate | {name: getattr(result, name) for name in extras}
-
-
-def _lines(result: "Distillation", qber: float | None) -> Iterator[str]:
-    fields = _fields(result)
-    yield f"Distilled {summaries.key_line(result.key_bits, result.rounds)}."
-    yield from summaries.distilled_lines(fields)
-    if not result.calibrated:
-        yield summaries.UNCALIBRATED_NOTE
-    yield from summaries.copy_warning(fields, qber)
+    fields = {**report.fields, "written_bits": bits, "files": list(map(str, paths))}
+    return Report(fields, [*report.lines, line])

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from leftover.cli import summaries
 from leftover.cli.command import Report
 from leftover.cli.failures import failure_fields
+from leftover.core.results import key_line
 
 if TYPE_CHECKING:
     from leftover.link.exchange import Failed, Made
@@ -19,7 +19,7 @@ _SETTLED = {
 }
 
 
-def report(run: "Run", store: Path, qber: float | None) -> Report:
+def report(run: "Run", store: Path) -> Report:
     """A run succeeds if the link held and any block gave a key."""
     blocks = [_block_fields(block) for block in run.blocks]
     made = [block for block in blocks if "key_id" in block]
@@ -44,9 +44,7 @@ def report(run: "Run", store: Path, qber: float | None) -> Report:
         fields |= {"exit_code": code}
     if "error" in fields:
         print(f"leftover: {fields['error']}", file=sys.stderr)
-    warnings = [line for block in made for line in summaries.copy_warning(block, qber)]
-    lines = [*_lines(run, fields, made, store), *warnings]
-    return Report(fields, lines, fields.get("exit_code", 0))
+    return Report(fields, list(_lines(run, fields, store)), fields.get("exit_code", 0))
 
 
 def _block_fields(block: "Made | Failed") -> dict[str, Any]:
@@ -54,21 +52,22 @@ def _block_fields(block: "Made | Failed") -> dict[str, Any]:
 
     if isinstance(block, Failed):
         return {"name": block.name, **failure_fields(block.error)}
-    extras = dict(vars(block))
-    return extras.pop("certificate") | extras
+    own = {"name": block.name, "key_id": block.key_id, "net_key_bits": block.net_key_bits}
+    return {**block.summary.report().fields, **own}
 
 
-def _lines(
-    run: "Run", fields: dict[str, Any], made: list[dict[str, Any]], store: Path
-) -> Iterator[str]:
+def _lines(run: "Run", fields: dict[str, Any], store: Path) -> Iterator[str]:
+    from leftover.link.exchange import Made
+
+    made = [block for block in run.blocks if isinstance(block, Made)]
     if run.settled:
         yield _SETTLED[run.settled.state].format(run.settled.key_id)
     if run.planned_blocks > 1:
         yield from _run_lines(fields["blocks"], made, run.planned_blocks)
     elif made:
-        (block,) = made
-        yield f"Key {block['key_id']}: {summaries.key_line(block['key_bits'], block['rounds'])}."
-        yield from summaries.distilled_lines(block)
+        summary = made[0].summary
+        yield f"Key {made[0].key_id}: {key_line(summary.key_bits, summary.rounds)}."
+        yield from list(summary.report().lines)[1:]
     elif not run.planned_blocks and not run.error:
         yield "The two stores are in step."
     if made:
@@ -76,28 +75,22 @@ def _lines(
             f"Net key: {fields['net_key_bits']:,} bits, after "
             f"{fields['key_bits'] - fields['net_key_bits']:,} refilled the authentication pool."
         )
-    if not all(block["calibrated"] for block in made):
-        yield summaries.UNCALIBRATED_NOTE
     yield (
         f"Sent {run.bytes_sent:,} bytes and received {run.bytes_received:,}, in "
         f"{run.round_trips} round trips. Pool: {run.status.slots:,} of {run.status.capacity:,} "
         "slots."
     )
     if made:
-        yield f"Next: leftover keys take {store} --id {made[0]['key_id']} --out FILE"
+        yield f"Next: leftover keys take {store} --id {made[0].key_id} --out FILE"
 
 
-def _run_lines(
-    blocks: list[dict[str, Any]], made: list[dict[str, Any]], planned: int
-) -> Iterator[str]:
+def _run_lines(blocks: list[dict[str, Any]], made: "list[Made]", planned: int) -> Iterator[str]:
     for block in blocks:
         if "key_id" in block:
             yield f"{block['name']}: key {block['key_id']}, {block['net_key_bits']:,} net bits"
+            yield from (f"  Warning: {warning}" for warning in block["warnings"])
         else:
             named = block["error"].startswith(tuple(block["name"] + end for end in ":, "))
             yield block["error"] if named else f"{block['name']}: {block['error']}"
     yield f"{len(made):,} of {planned:,} blocks gave a key."
-    if any(block["analysis"] == "adaptive" for block in made):
-        yield summaries.ADAPTIVE_NOTE
-    if any(block["sampling"] == "random" for block in made):
-        yield summaries.UNIFORM_NOTE
+    yield from dict.fromkeys(note for block in made for note in block.summary.notes())

@@ -157,7 +157,7 @@ def _run(role: str, address: str, store: Path, times: TimeFlags, work: "Work | N
     wait = times.wait or (_DIAL_SECONDS if role == "alice" else None)
     with status("Reading" if role == "bob" else f"Calling Bob at {place}") as show:
         run = run_link(Endpoint(role, store, place, wait, times.timeout), work, _Terminal(show))
-    return report(run, store, work.settings.qber if work else None)
+    return report(run, store)
 
 
 @dataclass(frozen=True)

@@ -65,6 +65,11 @@ Rounds = Annotated[int, count_option("Sifted rounds in the block, such as 100000
 Qber = Annotated[float, rate_option("Expected error rate, such as 0.01 or 1%.")]
 EpsTot = Annotated[float, number_option("Security target: the key's distance from ideal.")]
 EpsCom = Annotated[float, rate_option("Largest chance that an honest run aborts.")]
+Analysis = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The security analysis: fixed (the default) or adaptive."),
+]
+Adaptive = Annotated[bool, typer.Option("--adaptive", help="The same as --analysis adaptive.")]
 Overlap = Annotated[float, number_option("Largest overlap of the bases; 0.5 is ideal.")]
 KeyFormat = Annotated[
     str,
@@ -84,8 +89,10 @@ RandomFile = Annotated[
 
 @dataclass(frozen=True)
 class ModelFlags:
-    """The keyword arguments of `leftover.plan`, but for the analysis."""
+    """The keyword arguments of `leftover.plan` and `leftover.min_block`."""
 
+    analysis: Analysis = None
+    adaptive: Adaptive = False
     eps_tot: EpsTot = EPS_TOT
     eps_com: EpsCom = EPS_COM
     overlap: Overlap = OVERLAP
@@ -125,10 +132,8 @@ class ProtocolFlags:
         float | None,
         rate_option("Error rate expected in the key rounds; only a hint with --adaptive."),
     ] = None
-    adaptive: Annotated[
-        bool,
-        typer.Option("--adaptive", help="No test rounds and more key. Not peer reviewed."),
-    ] = False
+    analysis: Analysis = None
+    adaptive: Adaptive = False
     test_basis: Annotated[
         str | None, typer.Option(metavar="Z|X", help="Spend this basis on the test.")
     ] = None

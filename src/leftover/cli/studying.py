@@ -1,80 +1,36 @@
-"""`leftover min-block`, `sweep` and `reproduce`."""
+"""`leftover sweep` and `reproduce`."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import leftover
-from leftover.cli import ranges, summaries
+from leftover.cli import ranges
 from leftover.cli.command import Report, status
 from leftover.cli.options import (
     EpsCom,
     ModelFlags,
     Overlap,
-    Qber,
     count_option,
     parse_count,
     parse_number,
     parse_rate,
 )
-from leftover.cli.planning import REAT_NOTE
 from leftover.core.defaults import EPS_COM, EPS_TOT, OVERLAP
-from leftover.errors import InputError
 
 if TYPE_CHECKING:
     from leftover.studies.curves import Curves
 
 Workers = Annotated[int | None, count_option("Processes to use (default: one for each core).")]
 
-_IMAGE_KINDS = ("png", "pdf", "svg")
-_MAX_CURVES, _MAX_PRINTED_ROWS = 24, 30
+_MAX_PRINTED_ROWS = 30
 
 
 def _several(metavar: str, help: str) -> Any:
     return typer.Option(metavar=metavar, help=help)
-
-
-def min_block(
-    qber: Qber,
-    model: ModelFlags,
-    key_bits: Annotated[int, count_option("The wanted key length.")] = 1,
-) -> Report:
-    """Find the smallest block that gives a key."""
-    with status("Searching"):
-        least = leftover.min_block(qber, key_bits=key_bits, **model.keywords())
-    witness = asdict(least.witness) if least.witness else {}
-    fields = witness | {name: value for name, value in vars(least).items() if name != "witness"}
-    fields |= {"analysis": "fixed", "wanted_key_bits": key_bits}
-    fields["key_bits"] = witness.get("key_bits", 0)
-    goal = f"{key_bits:,} key bit{'s' * (key_bits > 1)} at a QBER of {qber * 100:g}%"
-    if least.witness is None:
-        advice = "A key needs a lower error rate, a smaller leak or fewer --key-bits."
-        return Report(
-            fields, [f"No block of up to 1e12 rounds was found to give {goal}.", advice], 1
-        )
-
-    lines = [
-        f"{least.rounds:,} rounds give {goal}.",
-        "Every smaller block is excluded."
-        if least.proved_minimal
-        else "The search found no smaller block, but could not exclude them all.",
-        "The bound is Theorem 1 in full, as in the paper; Theorem 2, in plan, may need more rounds."
-        if least.bound == "Theorem 1"
-        else "The bound is Theorem 2, as in plan.",
-        f"The leak is the paper's model with xi = {xi[0]:g},{xi[1]:g}."
-        if (xi := least.witness.xi)
-        else f"The leak is the real syndrome of the {least.witness.code} code, as in distil.",
-        *summaries.protocol_lines(least.witness),
-    ]
-    if least.witness.calibrated is False:
-        lines.append(summaries.UNCALIBRATED_NOTE)
-    if not xi and least.witness.key_bits < 8:
-        lines.append("To write less than a byte, distil needs --key-format bits.")
-    return Report(fields, lines)
 
 
 def sweep(
@@ -106,11 +62,12 @@ def sweep(
     VALUES is a list such as 1%,2.5% or a range LOW:HIGH[:POINTS[:log|lin]] such as 1e3:1e7:25.
     Ranges are linear for --qber, and otherwise logarithmic.
     """
+    from leftover.analyses.table import ANALYSES
     from leftover.files.writing import require_writable, write_new
     from leftover.studies.curves import Curves
-    from leftover.studies.tables import csv_file
+    from leftover.studies.outputs import MAX_CURVES, sweep_files, sweep_paths
 
-    table, plot = _sweep_paths(out, plot)
+    table, plot = sweep_paths(out, plot)
     require_writable(path for path in (table, plot) if path)
     with _progress() as progress:
         points = leftover.sweep(
@@ -130,19 +87,12 @@ def sweep(
     rows = [vars(point) for point in points]
     curves = Curves.of(rows)
     lines = list(_sweep_lines(curves))
-    files = {table: csv_file(rows)} if table else {}
-    if plot and len(curves.rows) > _MAX_CURVES:
-        lines.append(f"No plot: {len(curves.rows):,} curves are more than {_MAX_CURVES}.")
-    elif plot:
-        from leftover.studies.plotting import image_file, sweep_figure
-
-        files[plot] = image_file(sweep_figure(curves), plot.suffix[1:].lower())
+    files = sweep_files(points, table, plot)
+    if plot and plot not in files:
+        lines.append(f"No plot: {len(curves.rows):,} curves are more than {MAX_CURVES}.")
     write_new(files)
 
-    analyses = {point.analysis for point in points}
-    lines += [summaries.ADAPTIVE_NOTE] * ("adaptive" in analyses) + [REAT_NOTE] * (
-        "reat" in analyses
-    )
+    lines += filter(None, dict.fromkeys(ANALYSES[point.analysis].note for point in points))
     names = list(map(str, files))
     lines.append(f"Wrote {' and '.join(names)}." if files else "Add --out DIR for CSV and a plot.")
     return Report({"points": rows, "files": names}, lines)
@@ -156,47 +106,14 @@ def reproduce(
     workers: Workers = None,
 ) -> Report:
     """Redo the paper's tables and figures."""
-    from leftover.core import validate
-    from leftover.files.writing import require_writable, write_new
-    from leftover.studies import paper, publication
-    from leftover.studies.report import comparisons
-
-    if workers is not None:
-        validate.count("workers", workers, 1, 4096)
-    require_writable(out / name for name in publication.FILE_NAMES)
     with _progress() as progress:
-        grids = paper.Grids.quick() if quick else paper.Grids.full()
-        tables = paper.compute(grids, progress=progress, workers=workers)
-        files = {out / name: content for name, content in publication.files(tables).items()}
-    write_new(files)
-    results = comparisons(tables)
-    agrees = all(result.agreeing == result.total for result in results)
-    return Report(
-        {
-            "agrees": agrees,
-            "comparisons": list(map(asdict, results)),
-            "files": list(map(str, files)),
-        },
-        [*map(str, results), f"Wrote {len(files)} files; start with {out / 'report.md'}."],
-        exit_code=0 if agrees else 1,
-    )
+        return leftover.reproduce(out, quick=quick, workers=workers, progress=progress).report()
 
 
 @contextmanager
 def _progress() -> Iterator[Callable[[int, int], None]]:
     with status("Planning") as show:
         yield lambda done, total: show(f"Planning: {done:,} of {total:,} ({done / total:.0%})")
-
-
-def _sweep_paths(out: Path | None, plot: Path | None) -> tuple[Path | None, Path | None]:
-    if plot and plot.suffix[1:].lower() not in _IMAGE_KINDS:
-        raise InputError(f"`plot` must end in .png, .pdf or .svg, not {plot.name}")
-    if out is None:
-        return None, plot
-    if out.suffix[1:].lower() in _IMAGE_KINDS:
-        raise InputError(f"`out` is a folder or a .csv file, not {out.name}; use `plot` for that")
-    table = out if out.suffix.lower() == ".csv" else out / "sweep.csv"
-    return table, plot or table.with_suffix(".png")
 
 
 def _sweep_lines(curves: "Curves") -> Iterator[str]:

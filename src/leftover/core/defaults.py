@@ -3,3 +3,5 @@
 EPS_TOT = 1e-10
 EPS_COM = 0.01
 OVERLAP = 0.5
+ANALYSIS = "fixed"
+KEY_FORMAT = "binary"

@@ -3,11 +3,18 @@
 import math
 from collections.abc import Collection
 from numbers import Real
+from typing import TYPE_CHECKING
 
 from leftover.errors import InputError
 
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
 MAX_PLANNED_ROUNDS = 10**12
 MIN_EPSILON = 1e-120
+
+_BASIS_ALIASES = {"0": "Z", "+": "Z", "RECTILINEAR": "Z", "1": "X", "DIAGONAL": "X"}
 
 
 def number(name: str, value: object) -> float:
@@ -17,6 +24,18 @@ def number(name: str, value: object) -> float:
     except OverflowError:
         raise InputError(f"`{name}` is far too large") from None
     raise InputError(f"`{name}` must be a finite number, not {value!r}")
+
+
+def numbers(name: str, values: object, low: float, high: float) -> "NDArray[np.float64]":
+    import numpy as np
+
+    try:
+        array = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"`{name}` must be a number, or an array of numbers") from None
+    if not low <= array.min(initial=low) <= array.max(initial=low) <= high:
+        raise InputError(f"`{name}` must be from {low:g} to {high:g}")
+    return array
 
 
 def count(name: str, value: object, low: int, high: int = MAX_PLANNED_ROUNDS) -> int:
@@ -52,3 +71,14 @@ def choice(name: str, value: object, allowed: Collection[str]) -> str:
     if not isinstance(value, str) or value not in allowed:
         raise InputError(f"`{name}` must be {' or '.join(allowed)}, not {value!r}")
     return value
+
+
+def flag(name: str, value: object) -> bool:
+    if value not in (True, False):
+        raise InputError(f"`{name}` must be True or False, not {value!r}")
+    return bool(value)
+
+
+def basis(name: str, value: object) -> str:
+    spelled = str(value).upper()
+    return choice(name, _BASIS_ALIASES.get(spelled, spelled), ("Z", "X"))

@@ -17,6 +17,7 @@ _MAX_TEXT = 600
 _MAX_CONTROL_BYTES = 8192
 # No message of the protocol carries four bits for each round.
 _MAX_MESSAGE_BYTES = MAX_ROUNDS // 2
+_MAX_PARTS = 2
 _NUMBER = struct.Struct(">Q")
 
 
@@ -118,7 +119,7 @@ def decode(kind: int, body: bytes) -> Content:
         if issubclass(model, Control):
             return model.model_validate_json(body)
         reader = _Reader(body)
-        message = model(*(reader.field(field.type) for field in fields(model)))
+        message = model(*reader.fields([field.type for field in fields(model)]))
         if not reader.rest:
             return message
     except (ValidationError, _Malformed):
@@ -134,10 +135,19 @@ class _Reader:
     def __init__(self, body: bytes) -> None:
         self.rest = memoryview(body)
 
-    def field(self, annotation: object) -> Any:
-        if annotation is int:
-            return self._number()
-        return (self._bits(), self._bits()) if annotation == messages.Pair else self._bits()
+    def fields(self, kinds: list[Any]) -> list[Any]:
+        """Fields for each part come last, and share the remaining bit strings evenly."""
+        shared = kinds.count(messages.PerPart)
+        values: list[Any] = [
+            self._number() if kind is int else self._bits() for kind in kinds[: len(kinds) - shared]
+        ]
+        strings: list[Bits] = []
+        while self.rest and len(strings) < _MAX_PARTS * shared:
+            strings.append(self._bits())
+        parts = len(strings) // shared if shared else 0
+        if len(strings) != parts * shared:
+            raise _Malformed
+        return values + [tuple(strings[i * parts : (i + 1) * parts]) for i in range(shared)]
 
     def _number(self) -> int:
         return int.from_bytes(self._take(_NUMBER.size))

@@ -2,7 +2,7 @@
 
 import hmac
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from leftover.errors import Abort, InputError, LeftoverError, LinkError, Step
@@ -16,6 +16,7 @@ from leftover.protocol.messages import AliceLabels, BobLabels, Labels, Message, 
 from leftover.protocol.party import Outcome, Party
 from leftover.protocol.randomness import Randomness
 from leftover.protocol.settings import Settings
+from leftover.protocol.summary import Summary
 from leftover.store.pool import Slot
 from leftover.store.store import Store
 
@@ -32,12 +33,7 @@ class Made:
     name: str
     key_id: str
     net_key_bits: int
-    certificate: dict[str, Any]
-    undetected_rounds: int
-    mismatched_rounds: int
-    calibrated: bool
-    test_errors: int | None = field(compare=False)
-    """Known only to Bob, in the fixed protocol."""
+    summary: Summary
 
 
 @dataclass(frozen=True)
@@ -77,7 +73,7 @@ class Exchange:
         self.channel.timeout += _SECONDS_PER_ROUND * len(block.record)
         tag_bits = tag_length(len(block.record), self.settings.eps_tot)
         try:
-            outcome = self._distil(block, replace(self.settings, auth_tag_bits=tag_bits))
+            outcome = self._distil(block, self.settings.authenticated(tag_bits))
             if self.channel.role == "alice":
                 key_id, net_key_bits = self._close_as_alice(outcome, tag_bits, slot)
             else:
@@ -93,16 +89,7 @@ class Exchange:
             return Failed(block.name, error.spending(self._spent))
         finally:
             self.channel.timeout = timeout
-        return Made(
-            block.name,
-            key_id,
-            net_key_bits,
-            outcome.certificate,
-            outcome.sifting.undetected_rounds,
-            outcome.sifting.mismatched_rounds,
-            outcome.calibrated,
-            outcome.test_errors,
-        )
+        return Made(block.name, key_id, net_key_bits, outcome.summary)
 
     def _next_slot(self) -> int:
         status = self.store.status()
@@ -134,7 +121,7 @@ class Exchange:
         _require_growth(len(outcome.key), settings, "the block is spent")
         return outcome
 
-    def _replies(self, party: Party, message: Message, block: Block) -> list[Message]:
+    def _replies(self, party: Party[Any], message: Message, block: Block) -> list[Message]:
         try:
             return party.receive(message)
         except InputError as error:
@@ -204,7 +191,7 @@ class Exchange:
         # A slot serves once, so its number is unique. The nonce tells links apart.
         key_id = f"{slot.number:06d}-{self.channel.seals.greetings['alice'][-4:].hex()}"
         confirmed = self.channel.role == "alice"
-        self.store.add_key(key_id, key, refill, outcome.certificate, confirmed)
+        self.store.add_key(key_id, key, refill, outcome.summary.certificate, confirmed)
         return key_id, len(key)
 
     def _receive(self) -> Content:
@@ -227,7 +214,7 @@ class Exchange:
 
 
 def _require_growth(key_bits: int, settings: Settings, note: str) -> None:
-    if key_bits <= (cost := 2 * settings.auth_tag_bits):
+    if key_bits <= (cost := 2 * settings.target.auth_tag_bits):
         raise Abort(
             Step.PLANNING,
             f"a key of {key_bits} bits would not repay the {cost} bits of its tags, and {note}; "

@@ -3,7 +3,7 @@
 import os
 import socket
 from contextlib import closing
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -71,7 +71,7 @@ def run_link(endpoint: Endpoint, work: Work | None, observer: Observer) -> Run:
     """Without work, it only brings the stores into step. It raises only before the peer is met."""
     with Store.open(endpoint.store) as store, sole_link(endpoint.store):
         store.require_role(endpoint.role)
-        blocks = _checked_blocks(work, store)
+        blocks = _checked_blocks(work, store, endpoint.role)
         run = Run(blocks.count, store.status())
         connection, seals = _meet(endpoint, store.gate_key, observer)
         channel = Channel(connection, endpoint.role, seals, store.hash_key, endpoint.timeout)
@@ -93,14 +93,14 @@ def run_link(endpoint: Endpoint, work: Work | None, observer: Observer) -> Run:
         return run
 
 
-def _checked_blocks(work: Work | None, store: Store) -> Blocks:
+def _checked_blocks(work: Work | None, store: Store, role: str) -> Blocks:
     """Refuse now whatever can be refused without the peer."""
     if work is None:
         return Blocks({}, None, store)
     tag_length(1, work.settings.eps_tot)
     blocks = Blocks(work.inputs, work.block_rounds, store)
     if blocks.only:
-        work.settings.check_labels(blocks.only.record.bases is not None)
+        work.settings.check_record(blocks.only.record, role)
     return blocks
 
 
@@ -115,9 +115,7 @@ def _meet(endpoint: Endpoint, gate_key: bytes, observer: Observer) -> tuple[sock
 def _options(work: Work | None) -> dict[str, Any]:
     if work is None:
         return {}
-    options = asdict(work.settings) | {"block_rounds": work.block_rounds}
-    del options["auth_tag_bits"]  # each block derives its own
-    return options
+    return work.settings.shared() | {"block_rounds": work.block_rounds}
 
 
 def _agree(channel: Channel, store: Store, options: dict[str, Any], run: Run) -> Hello:

@@ -2,59 +2,58 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from leftover.core.bits import Bits, as_bits
+from leftover.analyses.dialogues import Staged, Tested
+from leftover.core.bits import Bits, as_flat
 from leftover.core.defaults import EPS_COM, EPS_TOT, OVERLAP
 from leftover.core.record import Record
+from leftover.core.results import Report
 from leftover.core.threads import both
 from leftover.errors import Abort, InputError, Step
-from leftover.protocol.adaptive import AdaptiveAlice, AdaptiveBob
-from leftover.protocol.fixed import FixedAlice, FixedBob
 from leftover.protocol.messages import Message
 from leftover.protocol.party import Party, Transcript
 from leftover.protocol.randomness import Randomness
 from leftover.protocol.settings import Settings
+from leftover.protocol.staged import StagedAlice, StagedBob
+from leftover.protocol.summary import Summary
+from leftover.protocol.tested import TestedAlice, TestedBob
 
-_PARTIES: dict[tuple[str, bool], Callable[[Record, Settings, Randomness], Party]] = {
-    ("alice", False): FixedAlice,
-    ("bob", False): FixedBob,
-    ("alice", True): AdaptiveAlice,
-    ("bob", True): AdaptiveBob,
+_PARTIES: dict[tuple[str, type], Callable[[Record, Settings, Randomness], Party[Any]]] = {
+    ("alice", Tested): TestedAlice,
+    ("bob", Tested): TestedBob,
+    ("alice", Staged): StagedAlice,
+    ("bob", Staged): StagedBob,
 }
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Distillation:
+class Distillation(Summary):
     """Two equal keys, as arrays of 0 and 1, with the public record of how they were made."""
 
-    key_bits: int
     alice_key: Bits = field(repr=False)
     bob_key: Bits = field(repr=False)
-    certificate: dict[str, Any] = field(repr=False)
     transcript: Transcript = field(repr=False)
-    analysis: str
-    rounds: int
-    undetected_rounds: int
-    mismatched_rounds: int
     round_trips: int
-    test_errors: int | None
-    """None in the adaptive protocol, whose certificate has the exact counts."""
-    calibrated: bool
-    """False if the code's leak was a conservative extrapolation."""
+
+    def report(self) -> Report:
+        report = super().report()
+        return replace(report, fields={**report.fields, "round_trips": self.round_trips})
 
 
 def make_party(
     role: str, record: Record, settings: Settings, randomness: Randomness = os.urandom
-) -> Party:
-    return _PARTIES[role, settings.adaptive](record, settings, randomness)
+) -> Party[Any]:
+    return _PARTIES[role, settings.rules.dialogue](record, settings, randomness)
 
 
-def converse(alice: Party, bob: Party, watch: Callable[[Message], None] | None = None) -> int:
+def converse(
+    alice: Party[Any], bob: Party[Any], watch: Callable[[Message], None] | None = None
+) -> int:
     """Pass messages until both parties are done, and count the round trips."""
     flight, listener, flights = both(alice.start, bob.start)[1], alice, 0
     while flight:
@@ -78,32 +77,29 @@ def distil_records(
     bob = make_party("bob", bob_record, settings)
     round_trips = converse(alice, bob, watch)
     hers, his = both(alice.finish, bob.finish)
-    if hers.certificate != his.certificate or not np.array_equal(hers.key, his.key):
+    summary = his.summary  # he knows more than she does
+    if hers.summary.certificate != summary.certificate or not np.array_equal(hers.key, his.key):
         raise Abort(Step.PRIVACY_AMPLIFICATION, "the two results differ").spending()
+    warnings = tuple(dict.fromkeys(hers.summary.warnings + summary.warnings))
     return Distillation(
-        key_bits=len(hers.key),
+        **vars(replace(summary, warnings=warnings)),
         alice_key=hers.key,
         bob_key=his.key,
-        certificate=hers.certificate,
         transcript=hers.transcript,
-        analysis=hers.certificate["analysis"],
-        rounds=hers.sifting.rounds,
-        undetected_rounds=hers.sifting.undetected_rounds,
-        mismatched_rounds=hers.sifting.mismatched_rounds,
         round_trips=round_trips,
-        test_errors=his.test_errors,
-        calibrated=hers.calibrated,
     )
 
 
 def distil(
-    alice: ArrayLike,
-    bob: ArrayLike,
+    alice: Record | ArrayLike,
+    bob: Record | ArrayLike,
     qber: float | None = None,
     *,
+    analysis: str | None = None,
     adaptive: bool = False,
     alice_bases: ArrayLike | None = None,
     bob_bases: ArrayLike | None = None,
+    detected: ArrayLike | None = None,
     test_basis: str | None = None,
     test_qber: float | None = None,
     uniform_bases: bool = False,
@@ -113,19 +109,51 @@ def distil(
     eps_com: float = EPS_COM,
     overlap: float = OVERLAP,
     randomness: Callable[[int], bytes] = os.urandom,
+    **options: Any,
 ) -> Distillation:
-    """Turn both parties' bits into a certified secret key, or raise Abort. Use a block only once.
+    """Turn both parties' bits into a certified secret key. Use a block only once.
 
-    `qber` is the error rate that was expected before looking at the bits; with `adaptive` it is
-    an optional hint. Bits without bases are taken to be sifted, from exactly uniform bases.
-    With bases (0 for Z, 1 for X) they are sifted here, and need `adaptive`, `uniform_bases`, or
-    a `test_basis`, whose expected rate is `test_qber`. `anticorrelated` inverts all of Bob's
-    bits, and `anticorrelated_basis` those in one basis. `randomness(n)` must return n fresh,
-    uniform bytes that no adversary can predict.
+    Args:
+        alice: Her `Record`, as `read` gives it, or her bits as numbers or a string of 0 and 1.
+            Bits without bases must already be sifted.
+        bob: The same for him.
+        qber: The error rate that was expected before anyone looked at the bits. Only the fixed
+            analysis needs it.
+        analysis: The security analysis; by default "fixed", the paper's.
+        adaptive: The same as analysis="adaptive".
+        alice_bases: "Z" and "X", or 0 and 1. Rounds with bases are sifted here.
+        bob_bases: The same for him.
+        detected: False for the rounds without a detection, whose values are then ignored.
+        test_basis: The basis that the fixed analysis spends on its test.
+        test_qber: The error rate expected in that basis; by default `qber`.
+        uniform_bases: Declares that the bases are exactly 50:50, so a random sample can be tested.
+        anticorrelated: Bob's bits are inverted by design.
+        anticorrelated_basis: They are inverted in this basis only.
+        eps_tot: The security target: the key's distance from ideal.
+        eps_com: The largest chance that an honest fixed-length run aborts.
+        overlap: The largest overlap of the two bases; 0.5 is ideal.
+        randomness: Given n, returns n fresh, uniform bytes that no adversary can predict.
+        **options: The analysis's own options, named like the command's flags.
+
+    Returns:
+        Both keys, with their certificate and transcript. `save` writes them to a folder.
+
+    Raises:
+        Abort: If there is no key. Its `spent` says whether the block must be discarded.
+        InputError: If the bits or the options cannot be used.
+
+    Example:
+        >>> alice, bob = leftover.simulate(5000, 0.01, seed=1)
+        >>> result = leftover.distil(alice, bob, analysis="adaptive")
+        >>> np.array_equal(result.alice_key, result.bob_key), result.key_bits > 2000
+        (True, True)
     """
+    if "auth_tag_bits" in options:
+        raise InputError("`auth_tag_bits` is not an option: only a link authenticates")
     settings = Settings(
-        qber=qber,
+        analysis=analysis,
         adaptive=adaptive,
+        qber=qber,
         test_basis=test_basis,
         test_qber=test_qber,
         uniform_bases=uniform_bases,
@@ -134,17 +162,28 @@ def distil(
         eps_tot=eps_tot,
         eps_com=eps_com,
         overlap=overlap,
+        **options,
     )
     if (alice_bases is None) != (bob_bases is None):
         raise InputError("give both `alice_bases` and `bob_bases`, or neither")
-    records = _record("alice", alice, alice_bases), _record("bob", bob, bob_bases)
-    return distil_records(*records, settings, randomness)
-
-
-def _record(name: str, bits: ArrayLike, bases: ArrayLike | None) -> Record:
-    record = Record(
-        as_bits(bits, f"`{name}`"), None if bases is None else as_bits(bases, f"`{name}_bases`")
+    if isinstance(alice, Record) and alice is bob:
+        raise InputError("`alice` and `bob` are the same record, which would hide every error")
+    hers, his = (
+        _record("alice", alice, alice_bases, detected),
+        _record("bob", bob, bob_bases, detected),
     )
-    if record.bases is not None and len(record.bases) != len(record):
-        raise InputError(f"`{name}` has {len(record):,} bits but {len(record.bases):,} bases")
-    return record
+    return distil_records(hers, his, settings, randomness)
+
+
+def _record(
+    name: str, rounds: Record | ArrayLike, bases: ArrayLike | None, detected: ArrayLike | None
+) -> Record:
+    if isinstance(rounds, Record):
+        if bases is not None or detected is not None:
+            raise InputError(f"`{name}` is a Record, so put the bases and `detected` into it")
+        return rounds
+    bits = as_flat(rounds, f"`{name}`")
+    try:
+        return Record(bits, bases, detected)
+    except InputError as error:
+        raise InputError(f"in the rounds of `{name}`, {error}") from None

@@ -1,10 +1,11 @@
-"""What each part of an adaptive run is charged, from the messages that were really exchanged."""
+"""What each part of a staged run is charged, from the messages that were really exchanged."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import fields
 
 import numpy as np
 
+from leftover.analyses.charges import Charges
 from leftover.core.bits import NO_BITS, Bits
 from leftover.protocol import messages
 from leftover.protocol.messages import Message
@@ -40,11 +41,10 @@ def disclosed(log: Iterable[Message], part: int) -> dict[str, list[Bits]]:
     return accounts
 
 
-def charges(log: Iterable[Message], part: int, stop_bits: int) -> dict[str, int]:
-    """The certificate's charges for one part. `charged_bits` is the proof's D."""
+def charges(log: Sequence[Message], part: int, stop_code: Sequence[int]) -> Charges:
     bits = {f"{name}_bits": sum(map(len, said)) for name, said in disclosed(log, part).items()}
-    bits["stop_bits"] = stop_bits
-    return bits | {"charged_bits": sum(bits.values())}
+    failed = sum(isinstance(m, messages.Requests) and not m.stopped[part] for m in log)
+    return Charges(**bits, stop_bits=stop_code[failed])
 
 
 def dialogue(log: Iterable[Message], part: int) -> Transcript:

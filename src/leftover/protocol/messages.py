@@ -1,6 +1,6 @@
 """Everything that Alice and Bob say, and the order in which they may say it.
 
-Fields are non-negative integers, bit strings, or pairs of bit strings for parts A and B.
+Fields are non-negative integers, bit strings, or one bit string for each part.
 """
 
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from typing import ClassVar
 
 from leftover.core.bits import Bits
 
-Pair = tuple[Bits, Bits]
+PerPart = tuple[Bits, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,12 +69,12 @@ class HashSeed(Message):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Split(Message):
-    """Which sifted rounds form part B, and a tag for each part."""
+    """Which sifted rounds form part B, if there is one, and a tag for each part."""
 
     sender = "alice"
     in_part_b: Bits
-    tag_seeds: Pair
-    tags: Pair
+    tag_seeds: PerPart
+    tags: PerPart
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,7 +82,7 @@ class Parities(Message):
     """The next stage of each part; empty for a part that has stopped."""
 
     sender = "alice"
-    parities: Pair
+    parities: PerPart
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,27 +91,27 @@ class Requests(Message):
 
     sender = "bob"
     stopped: Bits
-    requests: Pair
+    requests: PerPart
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Counts(Message):
-    """Both parts have verified, with these error counts, in binary."""
+    """Every part has verified, with these error counts."""
 
     sender = "bob"
-    errors: Pair
+    errors: PerPart
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class HashSeeds(Message):
     sender = "alice"
-    seeds: Pair
+    seeds: PerPart
 
 
 # A party's state is the last message of the run. Each state lists the messages that may follow.
 States = dict[type[Message] | None, tuple[type[Message], ...]]
 
-FIXED_STATES: States = {
+TESTED_STATES: States = {
     None: (BobLabels,),
     BobLabels: (AliceLabels,),
     AliceLabels: (Sample,),
@@ -122,7 +122,7 @@ FIXED_STATES: States = {
     HashSeed: (),
 }
 
-ADAPTIVE_STATES: States = {
+STAGED_STATES: States = {
     None: (BobLabels,),
     BobLabels: (AliceLabels,),
     AliceLabels: (Split,),

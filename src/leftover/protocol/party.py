@@ -1,14 +1,17 @@
 """What every party does: keep the order of messages, sift, and release a key only at the end."""
 
+import math
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Generic, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
+from leftover.analyses.dialogues import Staged, Tested
+from leftover.analyses.sifted import Sifted
 from leftover.core.bits import NO_BITS, Bits
 from leftover.core.record import BASIS_NAMES, MAX_ROUNDS, Record
 from leftover.errors import Abort, InputError, LeftoverError, Step
@@ -17,26 +20,24 @@ from leftover.health import check_bits
 from leftover.protocol.messages import AliceLabels, BobLabels, Labels, Message, States
 from leftover.protocol.randomness import Randomness, vetted
 from leftover.protocol.settings import Settings
-from leftover.protocol.sifting import Sifting, sift
-
-TRANSCRIPT_FORMAT = 1
+from leftover.protocol.sifting import sift
+from leftover.protocol.summary import Summary
 
 Transcript = dict[str, NDArray[Any]]
+Order = TypeVar("Order", Tested, Staged)
+
+# Where no error rate was expected, a real link is taken to have at least this one.
+_LEAST_QBER = 0.001
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    summary: Summary
     key: Bits = field(repr=False)
-    certificate: dict[str, Any]
     transcript: Transcript = field(repr=False)
-    sifting: Sifting
-    calibrated: bool = True
-    """False if the code's leak was a conservative extrapolation."""
-    test_errors: int | None = None
-    """Known only to Bob, in the fixed protocol."""
 
 
-class Party(ABC):
+class Party(ABC, Generic[Order]):
     """One side of one block. It holds only its own record and does no I/O.
 
     Send what `start` returns, then whatever `receive` returns for each of the peer's messages,
@@ -46,8 +47,15 @@ class Party(ABC):
     role: ClassVar[str]
     states: ClassVar[States]
     # Set once both parties' labels are known.
-    sifting: Sifting
+    sifted: Sifted
     _bits: Bits
+    _order: Order
+    # Set by the dialogue.
+    _certificate: dict[str, Any]
+    _errors_seen: tuple[int, int] | None = None
+    """The errors that this party knows of, and in how many rounds."""
+    _test_errors: int | None = None
+    _calibrated = True
 
     def __init__(self, record: Record, settings: Settings, randomness: Randomness = os.urandom):
         if not 0 < len(record) <= MAX_ROUNDS:
@@ -55,7 +63,7 @@ class Party(ABC):
                 f"{self.role.title()} has {len(record):,} rounds, and a block needs from 1 to "
                 f"{MAX_ROUNDS:,}"
             )
-        settings.check_labels(record.bases is not None)
+        settings.check_record(record, self.role)
         self.settings = settings
         self.log: list[Message] = []
         self._record = record
@@ -109,23 +117,39 @@ class Party(ABC):
         if self._closed or not self.done:
             raise RuntimeError("the protocol has not succeeded, so there is no key")
         self._closed = True
-        outcome = self._outcome()
-        outcome.transcript["format"] = np.array(TRANSCRIPT_FORMAT)
-        if self.sifting.kept is not None:
-            outcome.transcript["kept"] = self.sifting.kept
-        if self.sifting.bases is not None:
-            outcome.transcript["bases"] = self.sifting.bases
-        return outcome
+        sifted, (key, transcript) = self.sifted, self._hashed()
+        if len(key) != self._certificate["key_bits"]:
+            raise RuntimeError("the key is not as long as the certificate says")
+        labels = {"kept": sifted.kept, "bases": sifted.bases}
+        transcript |= {name: array for name, array in labels.items() if array is not None}
+        summary = Summary(
+            analysis=self.settings.analysis.name,
+            rounds=sifted.rounds,
+            key_bits=len(key),
+            certificate=self._certificate,
+            undetected_rounds=sifted.undetected_rounds,
+            mismatched_rounds=sifted.mismatched_rounds,
+            test_errors=self._test_errors,
+            calibrated=self._calibrated,
+            warnings=(*self._record.warnings, *self._warnings()),
+        )
+        return Outcome(summary, key, transcript)
+
+    def _warnings(self) -> Iterator[str]:
+        expected = self.settings.rules.qber
+        errors, rounds = self._errors_seen or (0, 0)
+        if not errors and rounds * (_LEAST_QBER if expected is None else expected) > math.log(1e6):
+            yield "no error was seen. If Bob's file is a copy of Alice's, discard this key."
 
     @abstractmethod
     def _begin(self) -> list[Message]:
-        """Prepare for the sifted block, and say whatever comes first."""
+        """Say whatever comes first, once the analysis has given its order."""
 
     @abstractmethod
     def _handle(self, message: Message) -> list[Message]: ...
 
     @abstractmethod
-    def _outcome(self) -> Outcome: ...
+    def _hashed(self) -> tuple[Bits, Transcript]: ...
 
     def _may_follow(self) -> tuple[type[Message], ...]:
         return self.states[type(self.log[-1]) if self.log else None]
@@ -142,20 +166,21 @@ class Party(ABC):
             expect_length("the labels", labels, theirs.rounds if labels.size else 0)
         mine, settings = self.labels(), self.settings
         alice, bob = (mine, theirs) if self.role == "alice" else (theirs, mine)
-        self.sifting = sifting = sift(alice, bob, settings.uniform_bases)
-        if sifting.rounds < 2:
-            raise Abort(Step.SIFTING, f"{sifting.rounds} rounds are left, far too few for a key")
+        self.sifted = sifted = sift(alice, bob)
+        if sifted.rounds < 2:
+            raise Abort(Step.SIFTING, f"{sifted.rounds} rounds are left, far too few for a key")
 
         bits = self._record.bits
-        if sifting.kept is not None:
-            bits = np.compress(sifting.kept.view(bool), bits)
+        if sifted.kept is not None:
+            bits = np.compress(sifted.kept.view(bool), bits)
             check_bits(bits, self.role)
         if self.role == "bob" and settings.anticorrelated:
             bits = bits ^ np.uint8(1)
         elif self.role == "bob" and settings.anticorrelated_basis:
-            inverted = sifting.bases == BASIS_NAMES.index(settings.anticorrelated_basis)
+            inverted = sifted.bases == BASIS_NAMES.index(settings.anticorrelated_basis)
             bits = bits ^ np.asarray(inverted, dtype=np.uint8)
         self._bits = bits
+        self._order = cast(Order, settings.rules.prepare(sifted, settings.target))
         return [mine, *self._begin()] if self.role == "alice" else self._begin()
 
 
@@ -166,9 +191,9 @@ def expect_length(what: str, bits: Bits, length: int) -> None:
         )
 
 
-def first_match(candidates: Iterable[Bits], limit: int, seed: Bits, tag: Bits) -> Bits | None:
+def first_match(candidates: Iterable[Bits], seed: Bits, tag: Bits) -> Bits | None:
     """The first candidate with Alice's tag. The tag only stops the search; no decoder sees it."""
-    for _, candidate in zip(range(limit), candidates, strict=False):
+    for candidate in candidates:
         if np.array_equal(toeplitz(candidate, seed, len(tag)), tag):
             return candidate
     return None

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -93,7 +94,9 @@ class _Receiver(_End):
             self._request = self._schedule.request(estimate)
             if isinstance(code, LdpcCode) and estimate * (1 - 2.5 * stage.noise) > stage.qber:
                 return iter(())  # hopeless, and slow to fail
-        return code.candidates(self._bits, self._syndrome)
+        return islice(
+            code.candidates(self._bits, self._syndrome), candidates_per_stage(len(self._bits))
+        )
 
     def request(self) -> Bits | None:
         request = to_binary(self._request, self._schedule.stage.request_bits)

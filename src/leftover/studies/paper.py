@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from leftover.planning.fixed import analyse, plan_fixed
-from leftover.planning.leaks import Leak
-from leftover.planning.margins import Security
-from leftover.planning.min_block import min_block
+from leftover.analyses.fixed.margins import Security
+from leftover.analyses.fixed.min_block import min_block
+from leftover.analyses.fixed.plans import plan_fixed
+from leftover.analyses.fixed.protocols import analyse
+from leftover.analyses.leaks import Leak
 from leftover.studies import printed
 from leftover.studies.parallel import Progress, run_all
 from leftover.studies.sweep import Series, plan_point

@@ -8,12 +8,13 @@ from functools import partial
 from itertools import islice, product
 from typing import Any, TypeVar
 
+from leftover.analyses import table
+from leftover.analyses.jobs import plan
+from leftover.analyses.leaks import Leak
 from leftover.bounds.finite_key import LEMMAS
 from leftover.core import validate
 from leftover.core.defaults import EPS_COM, EPS_TOT, OVERLAP
 from leftover.errors import InputError
-from leftover.planning.leaks import Leak
-from leftover.planning.plans import ANALYSES, plan
 from leftover.studies.parallel import Progress, run_all
 
 T = TypeVar("T")
@@ -127,24 +128,28 @@ def _all_series(
     def choices(name: str, given: object, allowed: Sequence[str]) -> list[str]:
         return _values(name, given, partial(validate.choice, allowed=allowed))
 
-    analyses = choices("analysis", analysis, ANALYSES)
+    analyses = [
+        table.ANALYSES[name] for name in choices("analysis", analysis, table.offering("plan"))
+    ]
     bounds = list(
         product(choices("lhl", lhl, list(LEMMAS)), choices("tails", tails, ("exact", "analytic")))
     )
     if leak is None:
         # Analyses that stand side by side pay the same kind of leak, where they can.
-        leak = "model" if has_xi or "reat" in analyses else "code"
+        leak = "model" if has_xi or any(row.leaks[0] == "model" for row in analyses) else "code"
     leaks = choices("leak", leak, ("code", "model"))
-    if "fixed" not in analyses and bounds != [("new", "exact")]:
+    has_bounds = [row for row in analyses if "lhl" in table.options_of(row, "plan")]
+    if not has_bounds and bounds != [("new", "exact")]:
         raise InputError("`lhl` and `tails` belong to the fixed analysis; add it to `analysis`")
-    if analyses == ["adaptive"] and leaks != ["code"]:
-        raise InputError("the adaptive analysis has only the real codes; drop `leak` and `xi`")
-    offered = {
-        "fixed": [Series("fixed", *bound, leak=kind) for kind in leaks for bound in bounds],
-        "adaptive": [Series("adaptive", leak="code")],
-        "reat": [Series("reat", None, None, kind) for kind in leaks],
-    }
-    return [series for name in analyses for series in offered[name]]
+    if any(all(kind not in row.leaks for row in analyses) for kind in leaks):
+        name = analyses[0].name
+        raise InputError(f"the {name} analysis has only the real codes; drop `leak` and `xi`")
+    return [
+        Series(row.name, *bound, leak=kind)
+        for row in analyses
+        for kind in [kind for kind in leaks if kind in row.leaks] or row.leaks[:1]
+        for bound in (bounds if row in has_bounds else [row.bounds])
+    ]
 
 
 def _values(name: str, given: object, check: Callable[[str, object], T]) -> list[T]:

@@ -106,7 +106,7 @@ def _parsed(name: str, key: str, value: object, default: object) -> object:
     if isinstance(value, bytes | set | frozenset | dict) or (several and default != ()):
         raise InputError(f"`{name}` cannot be a {type(value).__name__}")
     if default == ():
-        return tuple(map(str, value if several else [value]))  # type: ignore[arg-type]
+        return tuple(map(str, value if several else [value]))  # type: ignore[call-overload]
     return str(value)
 
 

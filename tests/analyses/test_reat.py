@@ -8,8 +8,8 @@ from scipy.stats import binom
 
 import leftover
 from leftover import InputError, bounds
-from leftover.planning import reat
-from leftover.planning.leaks import Leak, paper_xi
+from leftover.analyses import reat
+from leftover.analyses.leaks import Leak, paper_xi
 from leftover.studies.printed import TABLE_1
 
 
@@ -84,5 +84,5 @@ def test_the_leak_is_the_model_unless_the_code_is_named():
 
 @pytest.mark.parametrize("option", [{"lhl": "old"}, {"tails": "analytic"}])
 def test_options_of_the_fixed_analysis_are_refused(option):
-    with pytest.raises(InputError, match="REAT has its own"):
+    with pytest.raises(InputError, match="belongs to `analysis` fixed"):
         leftover.plan(5000, 0.01, analysis="reat", **option)

@@ -5,23 +5,36 @@ or certified with it. Each round is a test with probability g, and alpha is the 
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
+from leftover.analyses.advice import advice, plan_line
+from leftover.analyses.fixed import plans as fixed
+from leftover.analyses.interface import Analysis
+from leftover.analyses.leaks import Leak
 from leftover.bounds.entropy import normal_quantile_above
 from leftover.bounds.roots import first_nonpositive
 from leftover.bounds.tails import Floats, Ints
+from leftover.core import validate
+from leftover.core.defaults import EPS_COM, EPS_TOT, OVERLAP
+from leftover.core.results import Report, Result
 from leftover.errors import NumericalError
-from leftover.planning.leaks import Leak
 
+NOTE = (
+    "REAT is our reconstruction of the paper's comparison, not the authors' code. "
+    "It is for planning only: no key is made or certified with it."
+)
 _GRID, _PASSES = 40, 4
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReatPlan:
+class ReatPlan(Result):
+    """The paper's comparison, as we reconstruct it. No key is made with it."""
+
     analysis: str = "reat"
     rounds: int
     key_bits: int
@@ -35,6 +48,51 @@ class ReatPlan:
     overlap: float
     leak: str
     xi: tuple[float, float] | None
+
+    def report(self) -> Report:
+        fields: dict[str, Any] = asdict(self) | {"note": NOTE}
+        options = {name: fields[name] for name in ("eps_tot", "eps_com", "overlap", "leak", "xi")}
+        lines = [plan_line(self.key_bits, self.rounds, self.qber)]
+        if not self.key_bits:
+            fields["advice"] = advice(
+                lambda m, q: plan(m, q, **options).key_bits,
+                self.rounds,
+                self.qber,
+                "by this analysis",
+            )
+            return Report(fields, [*lines, fields["advice"], NOTE])
+        fields["fixed_key_bits"] = fixed.plan(self.rounds, self.qber, **options).key_bits
+        source = "the paper's model" if self.xi else "the real code"
+        lines += [
+            f"Test each round with probability {self.test_probability:.3g} and accept up to "
+            f"{self.max_errors:,} errors; the Renyi order is 1 + {self.alpha - 1:.3g}.",
+            f"The leak is {self.leak_bits:,} bits, by {source}. With the same kind of leak "
+            f"the fixed analysis gives {fields['fixed_key_bits']:,} key bits.",
+        ]
+        return Report(fields, [*lines, NOTE])
+
+
+def plan(
+    rounds: int,
+    qber: float,
+    *,
+    eps_tot: float = EPS_TOT,
+    eps_com: float = EPS_COM,
+    overlap: float = OVERLAP,
+    leak: str = "model",
+    xi: Sequence[float] | None = None,
+) -> ReatPlan:
+    return plan_reat(
+        validate.count("rounds", rounds, 2),
+        Leak.from_options(qber, eps_com, leak, xi),
+        validate.epsilon("eps_tot", eps_tot),
+        validate.overlap(overlap),
+    )
+
+
+ANALYSIS = Analysis(
+    name="reat", note=NOTE, leaks=("model", "code"), bounds=(None, None), plan=plan, simulate=None
+)
 
 
 def plan_reat(rounds: int, leak: Leak, eps_tot: float, overlap: float) -> ReatPlan:

@@ -1,18 +1,15 @@
-"""Plans for the fixed-length protocol of the paper's Theorem 2."""
+"""One fixed-length protocol, with the key that Theorem 2 gives it."""
 
 import math
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from leftover.analyses.fixed.margins import Protocols, Security, best_margins
 from leftover.bounds import finite_key
 from leftover.bounds.entropy import binary_entropy
-from leftover.bounds.sampling import Threshold
-from leftover.bounds.tails import Ints
-from leftover.codes import selection
-from leftover.planning.leaks import Leak
-from leftover.planning.margins import Protocols, Security, best_margins
-from leftover.planning.search import best_test_rounds
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,18 +47,23 @@ class FixedProtocol:
         return costs | {"hashing": self.rounds - self.key_bits - sum(costs.values())}
 
 
-@dataclass(frozen=True, kw_only=True)
-class FixedPlan(FixedProtocol):
-    qber: float
-    eps_com: float
-    lhl: str
-    tails: str
-    leak: str
-    xi: tuple[float, float] | None
-    code: str | None
-    """The family of the real code; None under the model."""
-    calibrated: bool | None
-    """False where the code's leak is a conservative extrapolation; None under the model."""
+def protocol_lines(protocol: FixedProtocol) -> Iterator[str]:
+    yield (
+        f"Test {protocol.test_rounds:,} rounds and accept up to {protocol.max_errors:,} errors; "
+        f"send {protocol.leak_bits:,} syndrome bits and a {protocol.tag_bits}-bit tag."
+    )
+    yield "Where the bits go:"
+    rows = {name: bits for name, bits in protocol.costs().items() if bits or name != "overlap"}
+    width = len(f"{protocol.rounds:,}")
+    for name, bits in (rows | {"key": protocol.key_bits}).items():
+        yield f"  {name.replace('_', ' '):<13}{bits:>{width},}  {bits / protocol.rounds:6.1%}"
+    yield budget_line(vars(protocol))
+
+
+def budget_line(fields: Mapping[str, Any]) -> str:
+    shares = (name for name in ("eps_cor", "eps_pe", "eps_pa", "eps_auth") if fields.get(name))
+    terms = " + ".join(f"{name} {fields[name]:.3g}" for name in shares)
+    return f"Security: {terms} <= {fields['eps_tot']:g}"
 
 
 def analyse(
@@ -100,47 +102,4 @@ def analyse(
         eps_pa=eps_pa,
         eps_tot=security.eps_tot,
         overlap=security.overlap,
-    )
-
-
-def plan_fixed(
-    rounds: int,
-    leak: Leak,
-    security: Security,
-    test_rounds: int | None = None,
-    test_qber: float | None = None,
-) -> FixedPlan:
-    """The best protocol whose test and decoder each abort with probability `leak.failure`."""
-    threshold = Threshold(
-        leak.qber if test_qber is None else test_qber, leak.failure, security.exact_tails
-    )
-
-    def protocols(k: Ints, a: Ints) -> Protocols:
-        return Protocols(rounds - k, k, a, *leak.cost(rounds - k))
-
-    if test_rounds is None:
-        test_rounds = best_test_rounds(
-            rounds, threshold, lambda k, a: best_margins(protocols(k, a), security).length
-        )
-    k = np.array([test_rounds])
-    chosen = protocols(k, threshold.max_errors(k))
-    protocol = analyse(
-        security,
-        rounds=rounds,
-        test_rounds=test_rounds,
-        max_errors=int(chosen.max_errors[0]),
-        leak_bits=int(chosen.leak_bits[0]),
-        candidates=int(chosen.candidates[0]),
-    )
-    code = None if leak.xi else selection.choose(rounds - test_rounds, leak.qber, leak.failure)
-    return FixedPlan(
-        **asdict(protocol),
-        qber=leak.qber,
-        eps_com=2 * leak.failure,
-        lhl="new" if security.lemma == finite_key.LEMMAS["new"] else "old",
-        tails="exact" if security.exact_tails else "analytic",
-        leak=leak.name,
-        xi=leak.xi,
-        code=code.family if code else None,
-        calibrated=code.calibrated if code else None,
     )

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from leftover.analyses.fixed.margins import Protocols, Security, best_margins
+from leftover.analyses.fixed.plans import FixedPlan, plan_fixed
+from leftover.analyses.leaks import Leak
 from leftover.bounds.entropy import binary_entropy
 from leftover.bounds.sampling import Threshold
 from leftover.core.validate import MAX_PLANNED_ROUNDS
-from leftover.planning.fixed import FixedPlan, plan_fixed
-from leftover.planning.leaks import Leak
-from leftover.planning.margins import Protocols, Security, best_margins
 
 _MAX_PLANS = 16
 _CUTS = 6

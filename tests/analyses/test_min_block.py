@@ -6,14 +6,12 @@ import pytest
 from scipy.stats import hypergeom
 
 import leftover
-from leftover import InputError, bounds
+from leftover import InputError, bounds, simulate
+from leftover.analyses.fixed import min_block_bracket, min_block_exclusion
+from leftover.analyses.fixed.margins import Protocols, Security, best_margins, checked_security
+from leftover.analyses.leaks import Leak
 from leftover.bounds.sampling import Threshold
-from leftover.planning import min_block_bracket, min_block_exclusion
-from leftover.planning.leaks import Leak
-from leftover.planning.margins import Protocols, Security, best_margins
-from leftover.planning.plans import checked_security
-from leftover.protocol.simulation import simulate
-from tests.planning import oracle
+from tests.analyses import oracle
 
 
 def scan(key_bits, leak, security, limit):

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from leftover.analyses.fixed.margins import Protocols, Security, best_margins
+from leftover.analyses.leaks import Leak
 from leftover.bounds import sampling
 from leftover.bounds.entropy import binary_entropy
 from leftover.bounds.tails import Floats, Ints
-from leftover.planning.leaks import Leak
-from leftover.planning.margins import Protocols, Security, best_margins
 
 MAX_SQUARES = 300_000
 """The search gives up after this many, which takes a few seconds."""

@@ -11,6 +11,8 @@ from leftover.codes import selection
 from leftover.core import validate
 from leftover.errors import InputError
 
+UNCALIBRATED_NOTE = "The code is outside its calibrated range, so its leak is a conservative one."
+
 
 def paper_xi(qber: float) -> tuple[float, float]:
     """The paper uses its fit at 1% for all rates below that of its other fit, at 2.5%."""
@@ -28,6 +30,7 @@ class Leak:
     def from_options(
         cls, qber: float, eps_com: float, leak: str | None, xi: Sequence[float] | None
     ) -> "Leak":
+        qber, eps_com = validate.error_rate("qber", qber), validate.epsilon("eps_com", eps_com)
         if leak is None:
             leak = "code" if xi is None else "model"
         if validate.choice("leak", leak, ("code", "model")) == "code":

@@ -3,11 +3,14 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from leftover.analyses.fixed.margins import checked_security
+from leftover.analyses.fixed.protocols import FixedProtocol, analyse, protocol_lines
+from leftover.analyses.sifted import UNIFORM_NOTE
+from leftover.analyses.target import Target
 from leftover.certificates import issue
 from leftover.core import validate
 from leftover.core.defaults import EPS_TOT, OVERLAP
-from leftover.planning.fixed import FixedProtocol, analyse
-from leftover.planning.plans import checked_security
+from leftover.core.results import Report, Result, key_line
 
 _CLAIMED = (
     "rounds",
@@ -23,17 +26,36 @@ _CLAIMED = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class Certification(FixedProtocol):
+class Certification(FixedProtocol, Result):
+    """Another system's fixed-length protocol, with the longest key that it can have."""
+
     certificate: dict[str, Any] | None = field(repr=False)
     """None if `key_bits` is 0."""
 
+    def report(self) -> Report:
+        fields, lines = asdict(self), [f"{key_line(self.key_bits, self.rounds)}."]
+        del fields["certificate"]
+        if self.certificate is None:
+            return Report(fields, [*lines, self._obstacle()])
+        lines += protocol_lines(self)
+        if self.certificate["sampling"] == "random":
+            lines.append(UNIFORM_NOTE)
+        return Report(fields | self.certificate, lines)
 
-def fixed_certificate(protocol: FixedProtocol, sampling: str, **budget: Any) -> dict[str, Any]:
+    def _obstacle(self) -> str:
+        if self.eps_cor >= self.eps_tot:
+            return f"The tag alone uses up `eps_tot`: eps_cor is {self.eps_cor:.3g}."
+        if not self.nu_steps:
+            return "The test cannot bound the phase errors: test more, or accept fewer errors."
+        return "No entropy is left: a key needs more rounds, fewer errors or less leak."
+
+
+def fixed_certificate(protocol: FixedProtocol, sampling: str, target: Target) -> dict[str, Any]:
     return issue(
         "fixed",
         **{name: getattr(protocol, name) for name in _CLAIMED},
         sampling=sampling,
-        **budget,
+        **target.certificate_fields(),
     )
 
 
@@ -50,13 +72,6 @@ def certify(
     overlap: float = OVERLAP,
     sampling: str = "random",
 ) -> Certification:
-    """The longest key that Theorem 2 gives for an existing fixed-length protocol.
-
-    `max_errors` is the threshold that was set before the run, not the count that the run found.
-    Without `tag_bits` the best tag length is chosen, and the system must then use it. `sampling`
-    is "random" for a random test sample, or "bases" where one basis tests the other.
-    `nu_steps` fixes the margin, to redo a published figure; it is otherwise optimised.
-    """
     rounds = validate.count("rounds", rounds, 2)
     test_rounds = validate.count("test_rounds", test_rounds, 1, rounds - 1)
     validate.choice("sampling", sampling, ("random", "bases"))
@@ -72,5 +87,5 @@ def certify(
     )
     certificate = None
     if protocol.key_bits:
-        certificate = fixed_certificate(protocol, sampling, eps_tot=protocol.eps_tot, eps_auth=0.0)
+        certificate = fixed_certificate(protocol, sampling, Target(protocol.eps_tot))
     return Certification(**asdict(protocol), certificate=certificate)

@@ -2,36 +2,27 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from leftover.analyses.fixed.margins import Security, checked_security
+from leftover.analyses.fixed.min_block_bracket import first_planned, is_flat, limiting_rate
+from leftover.analyses.fixed.min_block_exclusion import smallest_block
+from leftover.analyses.fixed.plans import FixedPlan, leak_lines, plan_fixed
+from leftover.analyses.fixed.protocols import protocol_lines
+from leftover.analyses.leaks import Leak
+from leftover.analyses.min_block import MinBlock
 from leftover.bounds.lemmas import kappa
 from leftover.core import validate
 from leftover.core.defaults import EPS_COM, EPS_TOT, OVERLAP
-from leftover.planning.fixed import FixedPlan, plan_fixed
-from leftover.planning.leaks import Leak
-from leftover.planning.margins import Security
-from leftover.planning.min_block_bracket import first_planned, is_flat, limiting_rate
-from leftover.planning.min_block_exclusion import smallest_block
-from leftover.planning.plans import checked_security
 
 # The exclusion alone searches this far. Beyond, plans bracket the answer for it first.
 _SHORT_BLOCKS = 2**15 - 1
 # The exclusion looks up every length's leak, so it is not tried on longer blocks than this.
 _LONGEST_EXCLUSION = 2**20
-
-
-@dataclass(frozen=True, kw_only=True)
-class MinBlock:
-    rounds: int | None
-    """None if no block of up to 1e12 rounds was found to give the key."""
-    key_bits: int
-    """The wanted length. The witness may give a few bits more."""
-    qber: float
-    bound: str
-    """Theorem 2, as in `plan`; or Theorem 1, as in the paper, for one bit under the leak model."""
-    proved_minimal: bool
-    """Whether every smaller block was excluded. If not, the search only found none."""
-    witness: FixedPlan | None
+_BOUNDS = {
+    True: "The bound is Theorem 1 in full, as in the paper; Theorem 2, in plan, may need more.",
+    False: "The bound is Theorem 2, as in plan.",
+}
 
 
 def min_block(
@@ -46,15 +37,10 @@ def min_block(
     lhl: str = "new",
     tails: str = "exact",
 ) -> MinBlock:
-    """The fewest sifted rounds from which the fixed-length protocol makes `key_bits` bits.
-
-    The options are those of `plan`, which gives at least `key_bits` at the answer. The exception is
-    one bit under the leak model, which follows the paper in using Theorem 1 in full.
-    """
     qber = validate.error_rate("qber", qber)
     key_bits = validate.count("key_bits", key_bits, 1)
     security = checked_security(eps_tot, overlap, lhl, tails)
-    expected_leak = Leak.from_options(qber, validate.epsilon("eps_com", eps_com), leak, xi)
+    expected_leak = Leak.from_options(qber, eps_com, leak, xi)
     one_bit = key_bits == 1 and expected_leak.name == "model" and lhl == "new"
     if one_bit:
         security = _theorem_1_at_one_bit(security)
@@ -64,12 +50,16 @@ def min_block(
         eps_pa = witness.eps_pa * 2 ** ((1 - witness.key_bits) / 2)
         witness = replace(witness, key_bits=1, eps_pa=eps_pa, lhl=lhl)
     return MinBlock(
+        analysis="fixed",
         rounds=witness.rounds if witness else None,
         key_bits=key_bits,
         qber=qber,
         bound="Theorem 1" if one_bit else "Theorem 2",
         proved_minimal=proved,
         witness=witness,
+        details=()
+        if witness is None
+        else (_BOUNDS[one_bit], *protocol_lines(witness), *leak_lines(witness)),
     )
 
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import leftover
+from leftover.analyses.fixed.margins import Protocols, Security, best_margins
+from leftover.analyses.leaks import Leak
 from leftover.bounds import model_leak
 from leftover.bounds.sampling import Threshold
 from leftover.codes import selection
-from leftover.planning.leaks import Leak
-from leftover.planning.margins import Protocols, Security, best_margins
-from tests.planning import oracle
+from tests.analyses import oracle
 
 
 @pytest.mark.parametrize(

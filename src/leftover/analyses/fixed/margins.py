@@ -8,6 +8,7 @@ from leftover.bounds import finite_key, sampling
 from leftover.bounds.finite_key import Lemma
 from leftover.bounds.roots import first_nonpositive
 from leftover.bounds.tails import Floats, Ints
+from leftover.core import validate
 from leftover.core.defaults import OVERLAP
 from leftover.errors import NumericalError
 
@@ -25,6 +26,15 @@ class Security:
     overlap: float = OVERLAP
     lemma: Lemma = finite_key.LEMMAS["new"]
     exact_tails: bool = True
+
+
+def checked_security(eps_tot: float, overlap: float, lhl: str, tails: str) -> Security:
+    return Security(
+        validate.epsilon("eps_tot", eps_tot),
+        validate.overlap(overlap),
+        finite_key.LEMMAS[validate.choice("lhl", lhl, finite_key.LEMMAS)],
+        validate.choice("tails", tails, ("exact", "analytic")) == "exact",
+    )
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""The security analyses. `table` lists them, and `interface` says what each provides."""

@@ -1,1 +1,0 @@
-"""The search proposes protocols and key lengths. `leftover.certificates` decides."""

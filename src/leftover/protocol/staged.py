@@ -1,0 +1,209 @@
+"""The staged dialogue: reconcile one part or two, count their errors, and ask for the length."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from leftover.analyses.charges import decode_counts, encode_count
+from leftover.analyses.dialogues import Reconciled, Staged
+from leftover.core.bits import NO_BITS, Bits
+from leftover.core.threads import both
+from leftover.errors import Abort, Step
+from leftover.hashing import toeplitz
+from leftover.protocol import ledger, messages
+from leftover.protocol.diagnosis import likely_cause
+from leftover.protocol.messages import (
+    Counts,
+    HashSeeds,
+    Message,
+    Parities,
+    PerPart,
+    Requests,
+    Split,
+)
+from leftover.protocol.party import Party, Transcript, expect_length, first_match
+from leftover.protocol.randomness import random_bits, random_subset
+
+T = TypeVar("T")
+
+
+class _StagedParty(Party[Staged]):
+    states = messages.STAGED_STATES
+    _split: Split
+    _strings: PerPart
+    _hash_seeds: PerPart
+
+    def _each(self, job: Callable[[int], T]) -> tuple[T, ...]:
+        return tuple(map(job, range(len(self._order.parts))))
+
+    def _each_in_parallel(self, job: Callable[[int], T]) -> tuple[T, ...]:
+        single = len(self._order.parts) == 1
+        return (job(0),) if single else both(partial(job, 0), partial(job, 1))
+
+    def _expect_lengths(self, what: str, said: PerPart, length: Callable[[int], int]) -> None:
+        if len(said) != len(self._order.parts):
+            raise Abort(Step.MESSAGE_CHECK, f"the peer sent {what} for {len(said)} parts")
+        for i, bits in enumerate(said):
+            expect_length(what, bits, length(i))
+
+    def _divided(self, values: Bits) -> PerPart:
+        if len(self._order.parts) == 1:
+            return (values,)
+        return self._each(lambda i: np.compress(self._split.in_part_b == i, values))
+
+    def _price(self, counts: Counts, log: Sequence[Message]) -> None:
+        """`log` is every message up to and including the counts."""
+        parts = self._order.parts
+        self._expect_lengths("the error counts", counts.errors, lambda i: len(counts.errors[i]))
+        said = []
+        for i, part in enumerate(parts):
+            if (errors := decode_counts(counts.errors[i], [part.rounds])) is None:
+                raise Abort(Step.MESSAGE_CHECK, "the peer's error counts are impossible")
+            said.append(Reconciled(errors, ledger.charges(log, i, part.reconciliation.stop_code)))
+        totals = [sum(part.errors) for part in said]
+        self._errors_seen = sum(totals), self.sifted.rounds
+        self._key_bits, certificate = self._order.price(said)
+        if certificate is None:
+            rates = [errors / part.rounds for errors, part in zip(totals, parts, strict=True)]
+            worse = int(rates[1] > rates[0])
+            raise Abort(
+                Step.PARAMETER_ESTIMATION,
+                f"error rates of {rates[0]:.2%} and {rates[1]:.2%} in the two parts leave no key "
+                f"from {self.sifted.rounds:,} rounds"
+                + likely_cause(totals[worse], parts[worse].rounds),
+            )
+        self._certificate = certificate
+
+    def _seed_bits(self, i: int) -> int:
+        return self._order.parts[i].rounds + self._key_bits[i] - 1
+
+    def _hashed(self) -> tuple[Bits, Transcript]:
+        transcript: Transcript = {"format": np.array(1), "in_part_b": self._split.in_part_b}
+        for i, name in enumerate(ledger.PART_NAMES[: len(self._strings)]):
+            transcript |= ledger.dialogue(self.log[:-1], i)
+            transcript[f"{name}_tag_seed"] = self._split.tag_seeds[i]
+            transcript[f"{name}_hash_seed"] = self._hash_seeds[i]
+        keys = self._each(
+            lambda i: toeplitz(self._strings[i], self._hash_seeds[i], self._key_bits[i])
+        )
+        return np.concatenate(keys), transcript
+
+
+class StagedAlice(_StagedParty):
+    role = "alice"
+
+    def _begin(self) -> list[Message]:
+        source, parts, in_part_b = self._randomness, self._order.parts, self._order.in_part_b
+        if len(parts) == 1:
+            in_part_b = NO_BITS
+        elif in_part_b is None:
+            in_part_b = random_subset(source, self.sifted.rounds, parts[1].rounds)
+        seeds = self._each(lambda i: random_bits(source, parts[i].rounds + parts[i].tag_bits - 1))
+        # Drawn now, for the longest key, so that a source that runs dry costs no block.
+        self._hash_seeds = self._each(lambda i: random_bits(source, 2 * parts[i].rounds - 1))
+        self._split = Split(in_part_b, seeds, ())
+        self._strings = strings = self._divided(self._bits)
+        tags = self._each(lambda i: toeplitz(strings[i], seeds[i], parts[i].tag_bits))
+        self._split = Split(in_part_b, seeds, tags)
+        self._senders = self._each(lambda i: parts[i].reconciliation.sender(strings[i]))
+        self._stopped = np.zeros(len(parts), np.uint8)
+        self._stages = 0
+        return [self._split, self._parities((NO_BITS,) * len(parts))]
+
+    def _handle(self, message: Message) -> list[Message]:
+        if isinstance(message, Counts):
+            self._price(message, self.log)
+            self._hash_seeds = self._each(
+                lambda i: self._hash_seeds[i][: self._seed_bits(i)].copy()
+            )
+            return [HashSeeds(self._hash_seeds)]
+        assert isinstance(message, Requests)
+        stopped, requests = message.stopped, message.requests
+        expect_length("the stop flags", stopped, len(self._stopped))
+        if stopped.all() or (stopped < self._stopped).any():
+            raise Abort(Step.MESSAGE_CHECK, "the peer's stop flags are impossible")
+        self._stopped = stopped
+        self._expect_lengths("a request", requests, lambda i: 0 if stopped[i] else len(requests[i]))
+        return [self._parities(requests)]
+
+    def _parities(self, requests: PerPart) -> Parities:
+        def stage(i: int) -> Bits:
+            if self._stopped[i]:
+                return NO_BITS
+            if self._stages > len(self._order.parts[i].reconciliation.stop_code):
+                raise Abort(Step.MESSAGE_CHECK, "the peer asks for more stages than there are")
+            return self._senders[i].parities(requests[i])
+
+        self._stages += 1
+        return Parities(self._each_in_parallel(stage))
+
+
+class StagedBob(_StagedParty):
+    role = "bob"
+
+    def _begin(self) -> list[Message]:
+        return []
+
+    def _handle(self, message: Message) -> list[Message]:
+        match message:
+            case Split():
+                self._accept_split(message)
+                return []
+            case Parities(said):
+                done = self._corrected
+                self._expect_lengths("a stage", said, lambda i: 0 if i in done else len(said[i]))
+                requests = self._each_in_parallel(lambda i: self._decode(i, said[i]))
+                stopped = np.array(self._each(done.__contains__), dtype=np.uint8)
+                return [self._counts() if stopped.all() else Requests(stopped, requests)]
+        assert isinstance(message, HashSeeds)
+        self._expect_lengths("a seed", message.seeds, self._seed_bits)
+        self._hash_seeds = message.seeds
+        return []
+
+    def _accept_split(self, split: Split) -> None:
+        parts, agreed = self._order.parts, self._order.in_part_b
+        expect_length("the split", split.in_part_b, self.sifted.rounds if len(parts) > 1 else 0)
+        if np.count_nonzero(split.in_part_b) != self.sifted.rounds - parts[0].rounds or not (
+            agreed is None or np.array_equal(split.in_part_b, agreed)
+        ):
+            raise Abort(Step.MESSAGE_CHECK, "Alice's split differs from the agreed one")
+        self._expect_lengths("a tag", split.tags, lambda i: parts[i].tag_bits)
+        self._expect_lengths(
+            "a tag's seed", split.tag_seeds, lambda i: parts[i].rounds + parts[i].tag_bits - 1
+        )
+        self._split = split
+        self._strings = strings = self._divided(self._bits)
+        self._receivers = self._each(lambda i: parts[i].reconciliation.receiver(strings[i]))
+        # Each part has one allowance of comparisons with the tag, for all of its stages.
+        self._allowances = self._each(lambda i: iter(range(parts[i].reconciliation.candidates)))
+        self._corrected: dict[int, Bits] = {}
+
+    def _decode(self, i: int, parities: Bits) -> Bits:
+        """Try one stage of one part, and return the request that follows it."""
+        if i in self._corrected:
+            return NO_BITS
+        receiver, split = self._receivers[i], self._split
+        allowed = zip(receiver.candidates(parities), self._allowances[i], strict=False)
+        corrected = first_match((guess for guess, _ in allowed), split.tag_seeds[i], split.tags[i])
+        if corrected is not None:
+            self._corrected[i] = corrected
+            return NO_BITS
+        stages = sum(isinstance(message, Parities) for message in self.log)
+        last = stages >= len(self._order.parts[i].reconciliation.stop_code)
+        if last or (request := receiver.request()) is None:
+            raise Abort(
+                Step.ERROR_CORRECTION,
+                f"verification failed for part {ledger.PART_NAMES[i].upper()}, even once it was "
+                "published, so messages were damaged; there is no key unless every part verifies",
+            )
+        return request
+
+    def _counts(self) -> Counts:
+        parts, original = self._order.parts, self._strings
+        self._strings = self._each(self._corrected.__getitem__)
+        wrong = self._each(lambda i: int(np.count_nonzero(self._strings[i] != original[i])))
+        counts = Counts(self._each(lambda i: encode_count(wrong[i], parts[i].rounds)))
+        self._price(counts, [*self.log, counts])
+        return counts
