@@ -19,3 +19,29 @@ SAMPLING = {
     "bases": "The basis labels are true: the errors in one basis bound the phase errors in the "
     "other.",
 }
+
+# Format 2 of the fixed and adaptive kinds, and the first format of later kinds, use these.
+SINGLE_PHOTONS = APPARATUS_1[:2]
+DETECTORS = [
+    "Bob's detectors treat each round separately, with no dead time or afterpulse that reaches "
+    "another, and whether they click does not depend on his basis.",
+    "Double clicks are kept, with a fresh random bit, and which rounds had them stays private.",
+]
+BALANCED_RECEIVER = (
+    "Bob picks his basis actively, or by a 50:50 splitter. Behind a splitter, clicks in both "
+    "bases get a random basis too."
+)
+PROCEDURE = [
+    APPARATUS_1[3],
+    "Bob finished measuring the block before any basis, sifting result, test position or seed was "
+    "disclosed.",
+    *APPARATUS_1[5:],
+]
+APPARATUS_2 = [*SINGLE_PHOTONS, *DETECTORS, BALANCED_RECEIVER, *PROCEDURE]
+
+
+def origin(analysis: str) -> str:
+    return (
+        f"The {analysis} analysis was derived for this project from the lemmas of "
+        "arXiv:2609.38306. It is not peer reviewed."
+    )

@@ -64,7 +64,9 @@ count_option = _option(parse_count, "N")
 Rounds = Annotated[int, count_option("Sifted rounds in the block, such as 100000 or 1e5.")]
 Qber = Annotated[float, rate_option("Expected error rate, such as 0.01 or 1%.")]
 EpsTot = Annotated[float, number_option("Security target: the key's distance from ideal.")]
-EpsCom = Annotated[float, rate_option("Largest chance that an honest run aborts.")]
+EpsCom = Annotated[
+    float, rate_option("Largest chance that an honest run aborts, if errors are independent.")
+]
 Analysis = Annotated[
     str | None,
     typer.Option(metavar="NAME", help="The security analysis: fixed (the default) or adaptive."),

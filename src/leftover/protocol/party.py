@@ -17,6 +17,7 @@ from leftover.core.record import BASIS_NAMES, MAX_ROUNDS, Record
 from leftover.errors import Abort, InputError, LeftoverError, Step
 from leftover.hashing import toeplitz
 from leftover.health import check_bits
+from leftover.health.quiet import quiet_rounds
 from leftover.protocol.messages import AliceLabels, BobLabels, Labels, Message, States
 from leftover.protocol.randomness import Randomness, vetted
 from leftover.protocol.settings import Settings
@@ -54,6 +55,8 @@ class Party(ABC, Generic[Order]):
     _certificate: dict[str, Any]
     _errors_seen: tuple[int, int] | None = None
     """The errors that this party knows of, and in how many rounds."""
+    _wrong: Bits | None = None
+    """Which sifted rounds were wrong. Only Bob learns it."""
     _test_errors: int | None = None
     _calibrated = True
 
@@ -140,6 +143,11 @@ class Party(ABC, Generic[Order]):
         errors, rounds = self._errors_seen or (0, 0)
         if not errors and rounds * (_LEAST_QBER if expected is None else expected) > math.log(1e6):
             yield "no error was seen. If Bob's file is a copy of Alice's, discard this key."
+        if self._wrong is not None and (quiet := quiet_rounds(self._wrong)):
+            yield (
+                f"{quiet} has far fewer errors than chance allows. If the files hold bases or "
+                "other public values there, discard this key; inspect shows how they are read."
+            )
 
     @abstractmethod
     def _begin(self) -> list[Message]:

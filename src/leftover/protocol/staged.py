@@ -9,11 +9,12 @@ import numpy as np
 from leftover.analyses.charges import decode_counts, encode_count
 from leftover.analyses.dialogues import Reconciled, Staged
 from leftover.core.bits import NO_BITS, Bits
+from leftover.core.record import BASIS_NAMES
 from leftover.core.threads import both
 from leftover.errors import Abort, Step
 from leftover.hashing import toeplitz
 from leftover.protocol import ledger, messages
-from leftover.protocol.diagnosis import likely_cause
+from leftover.protocol.diagnosis import Rates, described, error_rates, likely_cause
 from leftover.protocol.messages import (
     Counts,
     HashSeeds,
@@ -66,15 +67,20 @@ class _StagedParty(Party[Staged]):
         self._errors_seen = sum(totals), self.sifted.rounds
         self._key_bits, certificate = self._order.price(said)
         if certificate is None:
-            rates = [errors / part.rounds for errors, part in zip(totals, parts, strict=True)]
-            worse = int(rates[1] > rates[0])
+            rates = self._error_rates(totals)
             raise Abort(
                 Step.PARAMETER_ESTIMATION,
-                f"error rates of {rates[0]:.2%} and {rates[1]:.2%} in the two parts leave no key "
-                f"from {self.sifted.rounds:,} rounds"
-                + likely_cause(totals[worse], parts[worse].rounds),
+                f"an error rate of {described(rates)} leaves no key from {self.sifted.rounds:,} "
+                f"rounds{likely_cause(rates)}",
             )
         self._certificate = certificate
+
+    def _error_rates(self, errors: Sequence[int]) -> Rates:
+        if self._wrong is not None:
+            return error_rates(self._wrong, self.sifted.bases)
+        if self._order.in_part_b is None:
+            return {None: sum(errors) / self.sifted.rounds}
+        return {BASIS_NAMES[i]: errors[i] / part.rounds for i, part in enumerate(self._order.parts)}
 
     def _seed_bits(self, i: int) -> int:
         return self._order.parts[i].rounds + self._key_bits[i] - 1
@@ -203,7 +209,13 @@ class StagedBob(_StagedParty):
     def _counts(self) -> Counts:
         parts, original = self._order.parts, self._strings
         self._strings = self._each(self._corrected.__getitem__)
-        wrong = self._each(lambda i: int(np.count_nonzero(self._strings[i] != original[i])))
-        counts = Counts(self._each(lambda i: encode_count(wrong[i], parts[i].rounds)))
+        wrong = self._each(lambda i: self._strings[i] ^ original[i])
+        self._wrong = wrong[0]
+        if len(parts) > 1:
+            self._wrong = np.empty_like(self._bits)
+            for i in (0, 1):
+                np.place(self._wrong, self._split.in_part_b == i, wrong[i])
+        errors = self._each(lambda i: int(np.count_nonzero(wrong[i])))
+        counts = Counts(self._each(lambda i: encode_count(errors[i], parts[i].rounds)))
         self._price(counts, [*self.log, counts])
         return counts

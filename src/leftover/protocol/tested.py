@@ -6,10 +6,11 @@ import numpy as np
 
 from leftover.analyses.dialogues import Tested
 from leftover.core.bits import Bits
+from leftover.core.record import BASIS_NAMES
 from leftover.errors import Abort, Step
 from leftover.hashing import toeplitz
 from leftover.protocol import messages
-from leftover.protocol.diagnosis import likely_cause
+from leftover.protocol.diagnosis import described, error_rates, likely_cause
 from leftover.protocol.messages import HashSeed, Message, Sample, Syndrome
 from leftover.protocol.party import Party, Transcript, expect_length, first_match
 from leftover.protocol.randomness import random_bits, random_subset
@@ -103,16 +104,19 @@ class TestedBob(_TestedParty):
             or not (order.tested is None or np.array_equal(tested, order.tested))
         ):
             raise Abort(Step.MESSAGE_CHECK, "Alice's plan differs from Bob's")
-        errors = int(np.count_nonzero(self._bits[tested.view(bool)] != sample.test_bits))
-        if errors > order.max_errors:
-            cause = likely_cause(errors, order.test_rounds) or (
+        wrong, bases = self._bits[tested.view(bool)] ^ sample.test_bits, self.sifted.bases
+        if (errors := int(np.count_nonzero(wrong))) > order.max_errors:
+            rates = error_rates(wrong, None if bases is None else bases[tested.view(bool)])
+            cause = likely_cause(rates) or (
                 "; for the next block, expect a higher rate or use `adaptive`"
             )
             raise Abort(
                 Step.PARAMETER_ESTIMATION,
                 f"the test found {errors:,} errors in {order.test_rounds:,} rounds "
-                f"({errors / order.test_rounds:.2%}), and accepts {order.max_errors:,}{cause}",
+                f"({described(rates)}), and accepts {order.max_errors:,}{cause}",
             )
+        self._wrong = np.zeros_like(tested)
+        np.place(self._wrong, tested.view(bool), wrong)
         self._sample, self._test_errors = sample, errors
         self._errors_seen = errors, order.test_rounds
         self._key_round_bits = self._bits[tested == 0]
@@ -129,8 +133,20 @@ class TestedBob(_TestedParty):
         if corrected is None:
             raise Abort(
                 Step.ERROR_CORRECTION,
-                "verification failed, as Bob decoded no string with Alice's tag; the key rounds "
-                f"probably have more errors than the expected {order.code.qber:.3%}, so for the "
-                "next block expect a higher rate or use `adaptive`",
+                "verification failed, as Bob decoded no string with Alice's tag; "
+                + self._untested(),
             )
+        assert self._wrong is not None
+        np.place(self._wrong, self._sample.tested == 0, corrected ^ self._key_round_bits)
         self._syndrome, self._key_round_bits = message, corrected
+
+    def _untested(self) -> str:
+        """What may be wrong with the key rounds, which nobody has compared."""
+        advice = (
+            f"probably have more errors than the expected {self._order.code.qber:.3%}, so for the "
+            "next block expect a higher rate or use `adaptive`"
+        )
+        if self._order.tested is None or self.sifted.bases is None:
+            return f"the key rounds {advice}"
+        basis = BASIS_NAMES[self.sifted.bases[self._order.tested.argmin()]]
+        return f"the rounds in basis {basis} are inverted (see `anticorrelated_basis`), or {advice}"

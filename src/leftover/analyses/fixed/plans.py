@@ -42,6 +42,10 @@ class FixedPlan(FixedProtocol, Result):
             return Report(fields, [*lines, fields["advice"]])
         fields["costs"] = self.costs()
         lines += [*protocol_lines(self), *leak_lines(self)]
+        lines.append(
+            f"An honest run aborts with probability {self.eps_com:g} at most, if its errors are "
+            "independent. If they come in bursts, use the adaptive analysis."
+        )
         if self.lhl == "new":
             fields["old_lemma_key_bits"] = old = self._key_bits(self.rounds, self.qber, "old")
             lines.append(_gain_line(self.key_bits, old))

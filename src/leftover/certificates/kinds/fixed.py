@@ -51,13 +51,16 @@ def prove(c: Fixed) -> Proof:
     return total, {"eps_cor": eps_cor, "eps_pe": eps_pe, "eps_pa": eps_pa}
 
 
-KINDS = [
-    Kind(
+def _kind(version: int, apparatus: list[str]) -> Kind:
+    return Kind(
         analysis="fixed",
-        format=1,
+        format=version,
         model=Fixed,
         prove=prove,
-        assumptions=lambda c: [*assumptions.APPARATUS_1, assumptions.SAMPLING[c.sampling]],
+        assumptions=lambda c: [*apparatus, assumptions.SAMPLING[c.sampling]],
         restated=("eps_cor", "eps_pe", "eps_pa"),
     )
-]
+
+
+# The formats differ only in how they word their assumptions.
+KINDS = [_kind(1, assumptions.APPARATUS_1), _kind(2, assumptions.APPARATUS_2)]

@@ -16,11 +16,6 @@ from leftover.certificates.schema import (
     Target,
 )
 
-_ORIGIN = (
-    "The adaptive analysis was derived for this project from the lemmas of arXiv:2609.38306. "
-    "It is not peer reviewed."
-)
-
 
 class Part(Model):
     rounds: Positive
@@ -110,6 +105,10 @@ KINDS = [
         format=1,
         model=Adaptive,
         prove=prove,
-        assumptions=lambda c: [*assumptions.APPARATUS_1, assumptions.SAMPLING[c.sampling], _ORIGIN],
+        assumptions=lambda c: [
+            *assumptions.APPARATUS_1,
+            assumptions.SAMPLING[c.sampling],
+            assumptions.origin("adaptive"),
+        ],
     )
 ]
