@@ -16,8 +16,10 @@ if TYPE_CHECKING:
     from leftover.analyses.jobs import min_block as min_block
     from leftover.analyses.jobs import plan as plan
     from leftover.analyses.jobs import simulate as simulate
+    from leftover.analyses.joint import JointPlan as JointPlan
     from leftover.analyses.min_block import MinBlock as MinBlock
     from leftover.analyses.reat import ReatPlan as ReatPlan
+    from leftover.analyses.reported import CountCertification as CountCertification
     from leftover.certificates import CheckReport as CheckReport
     from leftover.core.record import Record as Record
     from leftover.errors import Abort as Abort
@@ -48,10 +50,12 @@ _HOMES = {
     "CertificateError": "errors",
     "Certification": "analyses.fixed.certify",
     "CheckReport": "certificates",
+    "CountCertification": "analyses.reported",
     "Distillation": "protocol.distillation",
     "Extraction": "protocol.extraction",
     "FixedPlan": "analyses.fixed.plans",
     "InputError": "errors",
+    "JointPlan": "analyses.joint",
     "LeftoverError": "errors",
     "LinkError": "errors",
     "MinBlock": "analyses.min_block",

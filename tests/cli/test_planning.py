@@ -89,3 +89,20 @@ def test_help_loads_nothing_heavy():
     result = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "distil" in result.stdout
     assert "numpy" not in result.stderr and "pydantic" not in result.stderr
+
+
+def test_a_comma_is_never_misread(run):
+    line = "certify --analysis adaptive --errors 4,6 --tag-bits 40 --json"
+    pair = run(f"{line} --rounds 900,800 --leak-bits 120,110 --out c.json").fields
+    assert [(p["rounds"], p["syndrome_bits"]) for p in pair["parts"]] == [(900, 120), (800, 110)]
+    assert run("check c.json").code == 0
+    doubt = run(f"{line} --rounds 9000,8000 --leak-bits 1,110")
+    assert doubt.code == 2 and "write 1110 or 1/110" in doubt.err
+    joint = run(
+        "certify --analysis joint --rounds 250,500 --errors 1,234 --leak-bits 13,500 --tag-bits 40 --json"
+    )
+    assert [joint.fields[name] for name in ("rounds", "errors", "syndrome_bits")] == [
+        250_500,
+        1234,
+        13_500,
+    ]

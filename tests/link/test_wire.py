@@ -81,7 +81,11 @@ bit_strings = st.lists(st.integers(0, 1), max_size=40).map(lambda bits: np.array
 @st.composite
 def protocol_messages(draw, models):
     model = draw(st.sampled_from(models))
-    kinds = {int: st.integers(0, 2**64 - 1), messages.PerPart: st.tuples(bit_strings, bit_strings)}
+    kinds = {
+        bytes: st.binary(max_size=9),
+        int: st.integers(0, 2**64 - 1),
+        messages.PerPart: st.tuples(bit_strings, bit_strings),
+    }
     return model(*(draw(kinds.get(field.type, bit_strings)) for field in fields(model)))
 
 

@@ -36,20 +36,23 @@ def test_charges_recounted_from_the_transcript_give_the_key():
         part, other = parts[i], parts[1 - i]
         n, k, c = part["rounds"], other["rounds"], other["errors"]
         sent = sum(len(said[f"{name}_{what}"]) for what in ("syndrome", "request", "tag", "count"))
-        charged = sent + math.ceil(math.log2(part["max_stages"]))
+        stages = len(said[f"{name}_syndrome_lengths"])
+        assert part["stages"] <= stages
+        charged = sent + part["stop_code"][part["stages"] - 1]
         assert part["charged_bits"] == charged
-        assert len(said[f"{name}_request"]) > 0
-        assert len(said[f"{name}_count"]) == math.ceil(math.log2(n + 1))
-        assert np.count_nonzero(said[f"{name}_syndrome_lengths"]) <= part["max_stages"]
+        assert not said[f"{name}_syndrome_lengths"][part["stages"] :].any()
 
         def tail(b, n=n, k=k, c=c):
             ways = sum(math.comb(k, j) * math.comb(n, c + b - j) for j in range(c + 1))
             return Fraction(ways, math.comb(n + k, c + b))
 
-        b = part["phase_errors"]
-        assert tail(b) <= part["eps_pe"] < tail(b - 1)
-        entropy = n - math.log2(sum(math.comb(n, j) for j in range(b)))
-        length = math.floor(entropy - charged - 1 + math.log2(3 * part["eps_pa"] ** 2))
+        allowed, rungs = [], [1, *part["rungs"]]
+        for rung, b in enumerate(part["phase_errors"]):
+            assert tail(b) <= rungs[rung + 1] < tail(b - 1)
+            entropy = n - math.log2(sum(math.comb(n, j) for j in range(b)))
+            weight = 2 * part["shares"][rung] / (rungs[rung] + rungs[rung + 1])
+            allowed.append(entropy + 2 * math.log2(weight))
+        length = math.floor(min(allowed) - charged)
         keys.append(matrix_hash(alice[said["in_part_b"] == i], said[f"{name}_hash_seed"], length))
     assert np.array_equal(np.concatenate(keys), result.bob_key)
 
@@ -80,7 +83,7 @@ def test_one_parts_messages_ignore_the_other_parts_bits():
 def test_errors_all_in_one_basis_are_paid_for_by_the_other():
     z, x = adaptive(**labelled_block(40_000, 0, 0.06)).certificate["parts"]
     assert z["errors"] == 0 < x["errors"]
-    assert z["phase_errors"] > 0.06 * z["rounds"] and x["phase_errors"] < 40
+    assert z["phase_errors"][0] > 0.06 * z["rounds"] and x["phase_errors"][-1] < 40
     assert z["syndrome_bits"] < 100 and x["syndrome_bits"] > 0.32 * x["rounds"]
 
 
@@ -131,7 +134,7 @@ def test_a_failed_verification_in_one_part_gives_no_key_from_either(part):
 
 def test_a_block_that_is_too_small_is_not_spent():
     with pytest.raises(leftover.Abort, match="no bit was disclosed"):
-        adaptive(*block(300, 0))
+        adaptive(*block(200, 0))
 
 
 @pytest.mark.parametrize("length", [1, 200, 2999, 3000, 30_000, 10**6, 10**8])

@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from leftover.analyses.charges import Charges
 from leftover.codes.selection import CodeChoice
 from leftover.core.bits import Bits
@@ -29,10 +31,24 @@ class Part:
     rounds: int
     reconciliation: Reconciliation
     tag_bits: int
+    groups: tuple[Bits, ...] | None = field(default=None, repr=False)
+    """Disjoint masks that cover the part's rounds, if each is to have its own error count."""
+
+    @property
+    def group_sizes(self) -> list[int]:
+        return (
+            [self.rounds]
+            if self.groups is None
+            else [int(np.count_nonzero(g)) for g in self.groups]
+        )
+
+    def count(self, wrong: Bits) -> list[int]:
+        groups = [wrong] if self.groups is None else (wrong & group for group in self.groups)
+        return [int(np.count_nonzero(errors)) for errors in groups]
 
 
 class Reconciled(NamedTuple):
-    """One part once it has verified: its exact error count, and all that was said about it."""
+    """One part once it has verified: its exact error counts, and all that was said about it."""
 
     errors: tuple[int, ...]
     charges: Charges
@@ -52,4 +68,7 @@ class Staged:
     parts: tuple[Part, ...]
     in_part_b: Bits | None = field(default=None, repr=False)
     """None if there is one part, or if two are drawn uniformly at random."""
-    price: Callable[[Sequence[Reconciled]], Priced]
+    price: Callable[[Sequence[Reconciled], Any], Priced]
+    """Both parties run it, with the witness if there is one. Bob must not trust that."""
+    witness: Callable[[Sequence[Reconciled]], Any] | None = None
+    """A search that CPUs may round differently. Alice runs it, and sends the result as JSON."""

@@ -12,6 +12,7 @@ from leftover.analyses.target import Target
 from leftover.core import validate
 from leftover.core.defaults import OVERLAP
 from leftover.core.record import Record
+from leftover.errors import Abort, Step
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,9 +35,14 @@ class Rules(ABC):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, check(name, value))
 
-    @abstractmethod
     def check_record(self, record: Record, role: str) -> None:
-        """Refuse one party's rounds, before anything is said, if they lack the labels needed."""
+        """Refuse one party's rounds, before anything is said, if their labels do not suit."""
+        if record.settings is not None:
+            raise Abort(
+                Step.INPUT,
+                "the rounds have decoy settings, so they come from laser pulses, which only the "
+                "decoy analysis covers; describe the laser with `source`",
+            )
 
     @abstractmethod
     def prepare(self, block: Sifted, target: Target) -> Tested | Staged:

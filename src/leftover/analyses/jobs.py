@@ -88,7 +88,7 @@ def min_block(
 
 
 def certify(
-    rounds: int | None = None,
+    rounds: int | Sequence[int] | None = None,
     test_rounds: int | None = None,
     max_errors: int | None = None,
     leak_bits: int | Sequence[int] | None = None,
@@ -105,7 +105,7 @@ def certify(
     """Certify the longest key for a run that another system reconciles.
 
     Args:
-        rounds: The sifted rounds.
+        rounds: The sifted rounds. The adaptive analysis needs a pair, one for each part.
         test_rounds: The rounds spent on the fixed analysis's test.
         max_errors: That test's threshold as set before the run, not the count that it found.
         leak_bits: The bits that error correction disclosed.
@@ -117,7 +117,10 @@ def certify(
         overlap: The largest overlap of the two bases.
         sampling: "random" for a random sample, or "bases" where one basis tests the other.
         analysis: The security analysis.
-        **options: The analysis's own options, named like the command's flags.
+        **options: For the others than fixed: the exact `errors`; the `dialogue`, which is "fixed"
+            for one syndrome, "cascade", or "staged" with its number of `frames`; and for joint
+            the `basis_share`. A pair gives each part its own `leak_bits`; one total is charged
+            to both.
 
     Returns:
         A result with `key_bits` and `certificate`, which is None if there is no key.

@@ -29,6 +29,12 @@ class Sifted:
     """The bases of the kept rounds."""
     tally: Ints | None = field(default=None, repr=False)
     """The detected rounds, by Alice's basis and Bob's."""
+    settings: Bits | None = field(default=None, repr=False)
+    """Alice's setting in each kept round."""
+    setting_tally: Ints | None = field(default=None, repr=False)
+    """The detected rounds, by Alice's basis, Bob's and the setting."""
+    sent: tuple[tuple[int, ...], ...] | None = None
+    """All of Alice's pulses by basis and setting, if she recorded them."""
 
     def require_both_bases(self) -> None:
         if self.bases is not None and self.bases.min() == self.bases.max():
@@ -55,6 +61,19 @@ class Sifted:
 
 def sampling_caveats(certificate: Mapping[str, Any]) -> list[str]:
     return [UNIFORM_NOTE] if certificate.get("sampling") == "random" else []
+
+
+def rarer_rounds(rounds: int, share: float) -> int:
+    """For plans: the rounds that a basis with this share has on average, but at least one."""
+    return min(max(int(rounds * share), 1), rounds - 1)
+
+
+def bias_line(basis: str, share: float) -> str:
+    chance = 1 / (1 + math.sqrt(1 / share - 1))
+    return (
+        f"{basis} has {share * 100:.3g}% of the sifted rounds, as when both sides pick it with "
+        f"probability {chance:.3g}."
+    )
 
 
 def refutes_share(in_z: int, in_x: int, least_share: float) -> bool:

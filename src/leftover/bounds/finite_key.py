@@ -1,4 +1,4 @@
-"""Key lengths of the fixed-length analysis (Theorem 2) and of the adaptive one, before flooring."""
+"""Key lengths of the fixed-length analysis (Theorem 2), before flooring."""
 
 import math
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from leftover.bounds.entropy import binary_entropy, log_ball_volume
+from leftover.bounds.entropy import binary_entropy
 from leftover.bounds.tails import Floats, Ints
 
 TAIL_MARGIN = 3e-8
@@ -63,12 +63,3 @@ def best_tag_bits(budget: Floats, candidates: ArrayLike) -> Ints:
     shorter = np.floor(np.log2(3 * np.asarray(candidates) / budget))
     share = candidates * np.exp2(-shorter) / budget
     return (shorter + ((1 - share / 2) ** 2 > 2 * (1 - share) ** 2)).astype(np.int64)
-
-
-def adaptive_key_length(
-    n: int, phase_errors: Ints, charged_bits: ArrayLike, eps_pa: float, overlap: float
-) -> Floats:
-    """One part's ell. It pays one bit more than Theorem 2, for a merely 2-universal family."""
-    entropy = -n * math.log2(overlap) - log_ball_volume(n, phase_errors) - rounding_margin(n)
-    length = entropy - np.asarray(charged_bits) - 1 - LEMMAS["new"].hashing_cost(eps_pa)
-    return np.where(phase_errors <= n, length, -np.inf)

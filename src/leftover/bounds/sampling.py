@@ -11,7 +11,13 @@ import numpy as np
 
 from leftover.bounds.entropy import normal_quantile_above
 from leftover.bounds.roots import first_nonpositive
-from leftover.bounds.tails import Floats, Ints, log_binomial_above, log_hypergeometric_at_most
+from leftover.bounds.tails import (
+    Floats,
+    Ints,
+    log_binomial_above,
+    log_binomial_at_most,
+    log_hypergeometric_at_most,
+)
 
 
 @dataclass(frozen=True)
@@ -73,19 +79,30 @@ def log_serfling(n: Ints, k: Ints, j: Ints) -> Floats:
     return -2 * (j / n) ** 2 * n * k * (k / (k + 1)) / (n + k)
 
 
-def likely_phase_errors(n: Ints, k: Ints, a: Ints, log_failure: float) -> Floats:
+def likely_phase_errors(n: Ints, k: Ints, a: Ints, log_failure: float | Floats) -> Floats:
     """A starting point for the search for b, from the arcsine approximation."""
-    z = normal_quantile_above(min(math.exp(log_failure), 0.5))
+    z = np.vectorize(normal_quantile_above, [float])(np.minimum(np.exp(log_failure), 0.5))
     angle = np.arcsin(np.sqrt(np.minimum((a + 0.75) / k, 1))) + z / 2 * np.sqrt(1 / k + 1 / n)
     return n * np.sin(np.minimum(angle, math.pi / 2)) ** 2
 
 
-def phase_error_bound(n: Ints, k: Ints, c: Ints, eps_pe: float) -> Ints:
-    """The adaptive analysis's b(c): the least b that c errors rule out, or n + 1 if none."""
-    target = math.log(eps_pe)
+def phase_error_bound(n: int, k: int, c: Ints, log_level: Floats) -> Ints:
+    """The least b that c errors in k other rounds rule out at each level, or n + 1 if none."""
+    sizes, others = np.full_like(c, n), np.full_like(c, k)
     return first_nonpositive(
-        lambda b, i: log_sampling_failure(n[i], k[i], c[i], b) - target,
+        lambda b, i: log_sampling_failure(sizes[i], others[i], c[i], b) - log_level[i],
         1,
         n,
-        likely_phase_errors(n, k, c, target),
+        likely_phase_errors(sizes, others, c, log_level),
+    )
+
+
+def joint_phase_error_bound(m: int, share: float, c: Ints, log_level: Floats) -> Ints:
+    """The least b > c with Pr[Binom(c + b, share) <= c] at each level, or above m if none."""
+    z = np.sqrt(-2 * log_level)
+    return first_nonpositive(
+        lambda b, i: log_binomial_at_most(c[i] + b, share, c[i]) - log_level[i],
+        c + 1,
+        m,
+        (np.sqrt(c + 1) + z * math.sqrt(1 - share) / 2) ** 2 / share - c,
     )

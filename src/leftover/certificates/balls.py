@@ -22,7 +22,7 @@ def binary_entropy(rate: fmpq) -> arb:
     return -p * log2(p) - (1 - p) * log2(1 - p)
 
 
-def _log_choose(n: int, k: int) -> arb:
+def log_choose(n: int, k: int) -> arb:
     return arb(n + 1).lgamma() - arb(k + 1).lgamma() - arb(n - k + 1).lgamma()
 
 
@@ -42,11 +42,25 @@ def sampling_failure(n: int, k: int, a: int, b: int, ceiling: float = 1) -> arb:
     """Pr[Hyper(n + k, a + b, k) <= a], for a <= k and b <= n; only loosely if above `ceiling`."""
     if a * (n - b) >= (k - a + 1) * (b + 1):
         return _UNIT_INTERVAL  # past the mode, so no use as a bound
-    first = (_log_choose(k, a) + _log_choose(n, b) - _log_choose(n + k, a + b)).exp()
+    first = (log_choose(k, a) + log_choose(n, b) - log_choose(n + k, a + b)).exp()
     if first > ceiling:
         return first.union(arb(1))
     return first * _shrinking_series(
         ((a - i) * (n - b - i), (k - a + 1 + i) * (b + 1 + i)) for i in range(min(a, n - b))
+    )
+
+
+def binomial_at_most(trials: int, rate: float, count: int, ceiling: float = 1) -> arb:
+    """Pr[Binom(trials, rate) <= count], for count < trials; only loosely if above `ceiling`."""
+    top, bottom = rate.as_integer_ratio()
+    if count * (bottom - top) >= (trials - count + 1) * top:
+        return _UNIT_INTERVAL  # past the mode, so no use as a bound
+    p = arb(rate)
+    first = (log_choose(trials, count) + count * p.log() + (trials - count) * (1 - p).log()).exp()
+    if first > ceiling:
+        return first.union(arb(1))
+    return first * _shrinking_series(
+        (i * (bottom - top), (trials - i + 1) * top) for i in range(count, 0, -1)
     )
 
 
@@ -55,4 +69,4 @@ def log_ball_volume(n: int, b: int) -> arb:
     if 2 * (b - 1) > n:
         return n - _UNIT_INTERVAL  # between half of all strings and all of them
     series = _shrinking_series((i, n - i + 1) for i in range(b - 1, 0, -1))
-    return _log_choose(n, b - 1) / arb.const_log2() + log2(series)
+    return log_choose(n, b - 1) / arb.const_log2() + log2(series)

@@ -1,23 +1,47 @@
 """`leftover certify` and `leftover check`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import leftover
 from leftover.cli.command import Report
-from leftover.cli.options import Analysis, EpsTot, Overlap, Rounds, count_option
+from leftover.cli.options import (
+    Adaptive,
+    Analysis,
+    BasisShare,
+    EpsTot,
+    Overlap,
+    count_option,
+    counts_option,
+)
 from leftover.core.defaults import EPS_TOT, OVERLAP
 
 
 def certify(
-    rounds: Rounds,
-    test_rounds: Annotated[int, count_option("Rounds spent on the test.")],
-    max_errors: Annotated[int, count_option("Most test errors accepted, as set before the run.")],
-    leak_bits: Annotated[int, count_option("Most bits that error correction discloses.")],
+    leak_bits: Annotated[
+        Any, counts_option("Bits that error correction disclosed: in all, or for each part.")
+    ],
+    rounds: Annotated[Any, counts_option("Sifted rounds; for each part with adaptive.")] = None,
+    analysis: Analysis = None,
+    adaptive: Adaptive = False,
+    test_rounds: Annotated[int | None, count_option("fixed: rounds spent on the test.")] = None,
+    max_errors: Annotated[
+        int | None, count_option("fixed: most test errors accepted, as set before the run.")
+    ] = None,
+    errors: Annotated[Any, counts_option("Exact error count; for each part with adaptive.")] = None,
+    dialogue: Annotated[
+        str | None,
+        typer.Option(
+            metavar="fixed|staged|cascade",
+            help="One syndrome (the default), frames that are extended, or Cascade.",
+        ),
+    ] = None,
+    frames: Annotated[Any, counts_option("The frames of a staged dialogue.")] = None,
+    basis_share: BasisShare = None,
     tag_bits: Annotated[
-        int | None, count_option("Length of the verification tag (default: the best).")
+        int | None, count_option("Length of the verification tag (fixed: by default the best).")
     ] = None,
     candidates: Annotated[int, count_option("Most strings that Bob compares with the tag.")] = 1,
     nu_steps: Annotated[
@@ -27,28 +51,16 @@ def certify(
         str,
         typer.Option(metavar="random|bases", help="The test is a random sample, or one basis."),
     ] = "random",
-    analysis: Analysis = None,
     eps_tot: EpsTot = EPS_TOT,
     overlap: Overlap = OVERLAP,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a certificate.")] = None,
 ) -> Report:
-    """Find the longest key for a protocol that is already fixed."""
+    """Find the longest key for a run that another system reconciles."""
+    options = {name: value for name, value in locals().items() if name != "out"}
     from leftover.files.writing import require_writable
 
     require_writable([out] if out else [])
-    result = leftover.certify(
-        rounds,
-        test_rounds,
-        max_errors,
-        leak_bits,
-        tag_bits=tag_bits,
-        candidates=candidates,
-        nu_steps=nu_steps,
-        eps_tot=eps_tot,
-        overlap=overlap,
-        sampling=sampling,
-        analysis=analysis,
-    )
+    result = leftover.certify(**options)
     report = result.report()
     if not out:
         return report

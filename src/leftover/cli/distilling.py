@@ -23,6 +23,7 @@ _ACTIVITY = {
     "SampleAccepted": "Computing the syndrome",
     "Syndrome": "Decoding",
     "Parities": "Reconciling",
+    "Counts": "Certifying",
     "HashSeed": "Hashing",
     "HashSeeds": "Hashing",
 }

@@ -10,9 +10,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from leftover.core.defaults import EPS_COM, EPS_TOT, OVERLAP
+from leftover.core.validate import CountOrPair
 
 if TYPE_CHECKING:
     from leftover.protocol.settings import Settings
+
+_GROUPED = r"\d{1,3}(,\d{3})+"
 
 
 def _decimal(text: str, example: str) -> Decimal:
@@ -46,11 +49,21 @@ def parse_rate(value: object) -> float:
 
 def parse_count(value: object) -> int:
     text = str(value).strip()
-    grouped = re.fullmatch(r"\d{1,3}(,\d{3})+", text)
+    grouped = re.fullmatch(_GROUPED, text)
     number = _decimal(text.replace(",", "") if grouped else text, "100000 or 1e5")
     if number != number.to_integral_value():
         raise typer.BadParameter(f"{text} is not a whole number.")
     return int(number)
+
+
+def parse_counts(value: object) -> int | tuple[int, ...]:
+    """One count, or one for each part."""
+    text = str(value).strip()
+    if re.fullmatch(r"[1-9]\d{0,2},[1-9]\d\d", text):
+        return CountOrPair(text.replace(",", ""))
+    if "/" in text or ("," in text and not re.fullmatch(_GROUPED, text)):
+        return tuple(map(parse_count, text.split("/" if "/" in text else ",")))
+    return parse_count(text)
 
 
 def _option(parser: Callable[[object], object], metavar: str) -> Callable[[str], Any]:
@@ -60,6 +73,7 @@ def _option(parser: Callable[[object], object], metavar: str) -> Callable[[str],
 number_option = _option(parse_number, "X")
 rate_option = _option(parse_rate, "RATE")
 count_option = _option(parse_count, "N")
+counts_option = _option(parse_counts, "N[,N]")
 
 Rounds = Annotated[int, count_option("Sifted rounds in the block, such as 100000 or 1e5.")]
 Qber = Annotated[float, rate_option("Expected error rate, such as 0.01 or 1%.")]
@@ -69,10 +83,22 @@ EpsCom = Annotated[
 ]
 Analysis = Annotated[
     str | None,
-    typer.Option(metavar="NAME", help="The security analysis: fixed (the default) or adaptive."),
+    typer.Option(
+        metavar="NAME", help="The security analysis: fixed (the default), adaptive or joint."
+    ),
 ]
 Adaptive = Annotated[bool, typer.Option("--adaptive", help="The same as --analysis adaptive.")]
 Overlap = Annotated[float, number_option("Largest overlap of the bases; 0.5 is ideal.")]
+BasisShare = Annotated[
+    float | None,
+    rate_option(
+        "The rarer basis's share of the sifted rounds. With joint, its least (default: 0.5)."
+    ),
+]
+TestBasis = Annotated[str | None, typer.Option(metavar="Z|X", help="Spend this basis on the test.")]
+TestQber = Annotated[
+    float | None, rate_option("Error rate expected in the test basis (default: --qber).")
+]
 KeyFormat = Annotated[
     str,
     typer.Option(
@@ -98,6 +124,9 @@ class ModelFlags:
     eps_tot: EpsTot = EPS_TOT
     eps_com: EpsCom = EPS_COM
     overlap: Overlap = OVERLAP
+    basis_share: BasisShare = None
+    test_basis: TestBasis = None
+    test_qber: TestQber = None
     leak: Annotated[
         str | None,
         typer.Option(
@@ -132,16 +161,13 @@ class ProtocolFlags:
 
     qber: Annotated[
         float | None,
-        rate_option("Error rate expected in the key rounds; only a hint with --adaptive."),
+        rate_option("Error rate expected in the key rounds. Only fixed needs it."),
     ] = None
     analysis: Analysis = None
     adaptive: Adaptive = False
-    test_basis: Annotated[
-        str | None, typer.Option(metavar="Z|X", help="Spend this basis on the test.")
-    ] = None
-    test_qber: Annotated[
-        float | None, rate_option("Error rate expected in the test basis (default: --qber).")
-    ] = None
+    basis_share: BasisShare = None
+    test_basis: TestBasis = None
+    test_qber: TestQber = None
     uniform_bases: Annotated[
         bool, typer.Option("--uniform-bases", help="Declare that the bases are exactly 50:50.")
     ] = False

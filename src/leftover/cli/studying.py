@@ -38,7 +38,7 @@ def sweep(
     qber: Annotated[list[str], _several("VALUES", "Error rates.")] = ["1%"],  # noqa: B006
     eps_tot: Annotated[list[str], _several("VALUES", "Security targets.")] = [str(EPS_TOT)],  # noqa: B006
     analysis: Annotated[
-        list[str] | None, _several("fixed,adaptive,reat", "Default: fixed.")
+        list[str] | None, _several("fixed,adaptive,joint,reat", "Default: fixed.")
     ] = None,
     lhl: Annotated[list[str] | None, _several("new,old", "Hash lemmas (default: new).")] = None,
     tails: Annotated[list[str] | None, _several("exact,analytic", "Default: exact.")] = None,

@@ -13,6 +13,7 @@ MAX_ROUNDS = 200_000_000
 """The largest block that is read or distilled."""
 
 BASIS_NAMES = ("Z", "X")
+MAX_SETTINGS = 4
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -23,6 +24,9 @@ class Record:
         bits: 0 and 1, as numbers or as a string.
         bases: "Z" and "X", or 0 and 1. Leave it out for bits that are already sifted.
         detected: False where a round has no outcome. Its bit and basis may then be anything.
+        settings: For laser pulses, Alice's setting in each round, as an index into her source's.
+        pulses: Each round's pulse number, rising, where only some pulses have a round.
+        sent: Where Alice recorded every pulse, how many she sent, by basis and then setting.
         warnings: What the key's user must know about the origin of these rounds.
 
     Raises:
@@ -40,6 +44,9 @@ class Record:
     bases: Bits | None = None
     """Indices into `BASIS_NAMES`."""
     detected: Bits | None = None
+    settings: NDArray[np.uint8] | None = None
+    pulses: NDArray[np.int64] | None = None
+    sent: tuple[tuple[int, ...], ...] | None = None
     warnings: tuple[str, ...] = ()
 
     def __init__(
@@ -47,6 +54,10 @@ class Record:
         bits: ArrayLike,
         bases: ArrayLike | None = None,
         detected: ArrayLike | None = None,
+        *,
+        settings: ArrayLike | None = None,
+        pulses: ArrayLike | None = None,
+        sent: ArrayLike | None = None,
         warnings: tuple[str, ...] = (),
     ) -> None:
         mask = None if detected is None else as_bits(detected, "`detected`")
@@ -54,6 +65,9 @@ class Record:
             bits=_outcomes(bits, mask, "`bits`", "01"),
             bases=None if bases is None else _outcomes(bases, mask, "`bases`", "ZX"),
             detected=mask,
+            settings=_whole(settings, "`settings`", MAX_SETTINGS - 1, np.uint8),
+            pulses=_whole(pulses, "`pulses`", 2**63 - 1, np.int64),
+            sent=_tally(sent),
             warnings=tuple(warnings),
         )
         for name, column in self.columns().items():
@@ -89,3 +103,25 @@ def _outcomes(values: ArrayLike, detected: Bits | None, name: str, letters: str)
     if detected is not None and len(detected) == len(array) and not is_clean:
         array = np.where(detected, array, np.zeros(1, np.uint8).astype(array.dtype))
     return as_bits(array, name, letters)
+
+
+def _whole(values: ArrayLike | None, name: str, highest: int, dtype: type) -> NDArray[Any] | None:
+    if values is None:
+        return None
+    array = as_flat(values, name)
+    if array.dtype.kind not in "iu" or array.min(initial=0) < 0 or array.max(initial=0) > highest:
+        raise InputError(f"{name} must be integers from 0 to {highest}")
+    return np.ascontiguousarray(array, dtype)
+
+
+def _tally(sent: ArrayLike | None) -> tuple[tuple[int, ...], ...] | None:
+    if sent is None:
+        return None
+    rows = [
+        _whole(row, "a row of `sent`", 2**62, np.int64)
+        for row in np.atleast_1d(np.array(sent, object))
+    ]
+    lengths = {len(row) for row in rows if row is not None}
+    if len(rows) != 2 or len(lengths) != 1 or max(lengths) > MAX_SETTINGS:
+        raise InputError("`sent` must have a row for each basis, with a count for each setting")
+    return tuple(tuple(row.tolist()) for row in rows if row is not None)

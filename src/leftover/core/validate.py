@@ -17,6 +17,10 @@ MIN_EPSILON = 1e-120
 _BASIS_ALIASES = {"0": "Z", "+": "Z", "RECTILINEAR": "Z", "1": "X", "DIAGONAL": "X"}
 
 
+class CountOrPair(int):
+    """A count written like 500,480, whose comma may instead divide two counts."""
+
+
 def number(name: str, value: object) -> float:
     try:
         if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
@@ -64,6 +68,14 @@ def overlap(value: object) -> float:
     checked = number("overlap", value)
     if not 0.5 <= checked < 1:
         raise InputError(f"`overlap` must be at least 0.5 (ideal) and below 1, not {checked:g}")
+    return checked
+
+
+def share(name: str, value: object) -> float:
+    """The rarer basis's share of the sifted rounds."""
+    checked = number(name, value)
+    if not 1e-6 <= checked <= 0.5:
+        raise InputError(f"`{name}` is the rarer basis's share, from 1e-6 to 0.5, not {checked:g}")
     return checked
 
 

@@ -1,6 +1,7 @@
 """Messages to bytes and back. docs/wire.md is the specification."""
 
 import struct
+from collections.abc import Callable
 from dataclasses import fields
 from typing import Annotated, Any, Literal
 
@@ -81,6 +82,8 @@ KINDS: dict[int, type[Content]] = {
     25: messages.Requests,
     26: messages.Counts,
     27: messages.HashSeeds,
+    28: messages.Choices,
+    29: messages.Witness,
 }
 _KIND_OF = {model: kind for kind, model in KINDS.items()}
 
@@ -107,6 +110,8 @@ def encode(content: Content) -> tuple[int, bytes]:
 def _encoded(value: Any) -> bytes:
     if isinstance(value, tuple):
         return b"".join(map(_encoded, value))
+    if isinstance(value, bytes):
+        return _NUMBER.pack(len(value)) + value
     if isinstance(value, np.ndarray):
         return _NUMBER.pack(len(value)) + np.packbits(value).tobytes()
     return _NUMBER.pack(value)
@@ -138,9 +143,8 @@ class _Reader:
     def fields(self, kinds: list[Any]) -> list[Any]:
         """Fields for each part come last, and share the remaining bit strings evenly."""
         shared = kinds.count(messages.PerPart)
-        values: list[Any] = [
-            self._number() if kind is int else self._bits() for kind in kinds[: len(kinds) - shared]
-        ]
+        read: dict[type, Callable[[], Any]] = {int: self._number, bytes: self._bytes}
+        values: list[Any] = [read.get(kind, self._bits)() for kind in kinds[: len(kinds) - shared]]
         strings: list[Bits] = []
         while self.rest and len(strings) < _MAX_PARTS * shared:
             strings.append(self._bits())
@@ -151,6 +155,9 @@ class _Reader:
 
     def _number(self) -> int:
         return int.from_bytes(self._take(_NUMBER.size))
+
+    def _bytes(self) -> bytes:
+        return bytes(self._take(self._number()))
 
     def _bits(self) -> Bits:
         count = self._number()

@@ -12,7 +12,7 @@ from leftover.link.codec import Content, Receipt, Stop, Tag
 from leftover.link.mac import tag_length
 from leftover.link.seeds import Seeds
 from leftover.protocol.distillation import make_party
-from leftover.protocol.messages import AliceLabels, BobLabels, Labels, Message, Sample
+from leftover.protocol.messages import ANNOUNCEMENTS, BobLabels, Message, Sample
 from leftover.protocol.party import Outcome, Party
 from leftover.protocol.randomness import Randomness
 from leftover.protocol.settings import Settings
@@ -22,8 +22,8 @@ from leftover.store.store import Store
 
 # Far more than the peer needs to read, sift or decode a round.
 _SECONDS_PER_ROUND = 1e-5
-# The longest flight has three messages, and a Stop follows it.
-_MAX_CROSSING = 4
+# The longest flight has four messages, and a Stop follows it.
+_MAX_CROSSING = 5
 
 
 @dataclass(frozen=True)
@@ -110,11 +110,12 @@ class Exchange:
             self._spend_for(message, block)
             if isinstance(message, BobLabels) and party.role == "alice":
                 # Sent ahead of the party's own copy, so that both sides plan at the same time.
-                self.channel.send(party.labels())
+                for announced in party.announcement():
+                    self.channel.send(announced)
             for reply in self._replies(party, message, block):
                 if isinstance(reply, Sample):
                     _require_growth(reply.key_bits, settings, "no bit was disclosed")
-                if not isinstance(reply, AliceLabels):
+                if not isinstance(reply, ANNOUNCEMENTS):
                     self._spend_for(reply, block)
                     self.channel.send(reply)
         outcome = party.finish()
@@ -135,7 +136,7 @@ class Exchange:
 
     def _spend_for(self, content: Content, block: Block | Refused) -> None:
         """Call before each message is sent or used. The first after the labels spends the block."""
-        discloses = isinstance(content, Message) and not isinstance(content, Labels)
+        discloses = isinstance(content, Message) and not isinstance(content, ANNOUNCEMENTS)
         if discloses and isinstance(block, Block):
             self._spend(block)
 

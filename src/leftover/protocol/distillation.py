@@ -73,6 +73,15 @@ def distil_records(
     randomness: Randomness = os.urandom,
     watch: Callable[[Message], None] | None = None,
 ) -> Distillation:
+    numbers = alice_record.pulses, bob_record.pulses
+    if (
+        numbers[0] is not None
+        and numbers[1] is not None
+        and not np.array_equal(numbers[0], numbers[1])
+    ):
+        raise InputError(
+            "the two records list different pulses; leftover.read joins them by number"
+        )
     alice = make_party("alice", alice_record, settings, randomness)
     bob = make_party("bob", bob_record, settings)
     round_trips = converse(alice, bob, watch)

@@ -22,6 +22,9 @@ _ACCOUNTS: dict[tuple[type[Message], str], str | None] = {
     # Labels and fresh randomness do not depend on any bit value.
     (messages.Split, "in_part_b"): None,
     (messages.Split, "tag_seeds"): None,
+    **{(messages.Choices, name): None for name in ("high_bits", "low_bits", "sent")},
+    # It follows from counts that are charged.
+    (messages.Witness, "content"): None,
     **{
         (labels, name): None
         for labels in (messages.AliceLabels, messages.BobLabels)
@@ -44,7 +47,13 @@ def disclosed(log: Iterable[Message], part: int) -> dict[str, list[Bits]]:
 def charges(log: Sequence[Message], part: int, stop_code: Sequence[int]) -> Charges:
     bits = {f"{name}_bits": sum(map(len, said)) for name, said in disclosed(log, part).items()}
     failed = sum(isinstance(m, messages.Requests) and not m.stopped[part] for m in log)
-    return Charges(**bits, stop_bits=stop_code[failed])
+    return Charges(
+        dialogue="own",
+        **bits,
+        stop_bits=stop_code[failed],
+        stages=failed + 1,
+        stop_code=tuple(stop_code),
+    )
 
 
 def dialogue(log: Iterable[Message], part: int) -> Transcript:

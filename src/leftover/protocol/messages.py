@@ -1,12 +1,14 @@
 """Everything that Alice and Bob say, and the order in which they may say it.
 
-Fields are non-negative integers, bit strings, or one bit string for each part.
+Fields are non-negative integers, bytes, bit strings, or one bit string for each part.
 """
 
+import json
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from leftover.core.bits import Bits
+from leftover.errors import Abort, Step
 
 PerPart = tuple[Bits, ...]
 
@@ -31,6 +33,16 @@ class BobLabels(Labels):
 
 class AliceLabels(Labels):
     sender = "alice"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Choices(Message):
+    """Each round's decoy setting, as its two binary digits, and the tally of all pulses as JSON."""
+
+    sender = "alice"
+    high_bits: Bits
+    low_bits: Bits
+    sent: bytes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -103,6 +115,14 @@ class Counts(Message):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class Witness(Message):
+    """What Alice's search found, as JSON. It depends on public counts alone."""
+
+    sender = "alice"
+    content: bytes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class HashSeeds(Message):
     sender = "alice"
     seeds: PerPart
@@ -124,11 +144,27 @@ TESTED_STATES: States = {
 
 STAGED_STATES: States = {
     None: (BobLabels,),
-    BobLabels: (AliceLabels,),
+    BobLabels: (AliceLabels, Choices),
+    Choices: (AliceLabels,),
     AliceLabels: (Split,),
     Split: (Parities,),
     Parities: (Requests, Counts),
     Requests: (Parities,),
-    Counts: (HashSeeds,),
+    Counts: (HashSeeds, Witness),
+    Witness: (HashSeeds,),
     HashSeeds: (),
 }
+
+ANNOUNCEMENTS = (Labels, Choices)
+"""The messages that hold none of a party's bits, and so spend no block."""
+
+_MAX_JSON_BYTES = 1 << 16
+
+
+def from_json(content: bytes) -> Any:
+    try:
+        if len(content) <= _MAX_JSON_BYTES:
+            return json.loads(content)
+    except (ValueError, RecursionError):
+        pass
+    raise Abort(Step.MESSAGE_CHECK, "the peer sent malformed JSON")

@@ -1,5 +1,6 @@
 """What every party does: keep the order of messages, sift, and release a key only at the end."""
 
+import json
 import math
 import os
 from abc import ABC, abstractmethod
@@ -18,7 +19,7 @@ from leftover.errors import Abort, InputError, LeftoverError, Step
 from leftover.hashing import toeplitz
 from leftover.health import check_bits
 from leftover.health.quiet import quiet_rounds
-from leftover.protocol.messages import AliceLabels, BobLabels, Labels, Message, States
+from leftover.protocol.messages import AliceLabels, BobLabels, Choices, Labels, Message, States
 from leftover.protocol.randomness import Randomness, vetted
 from leftover.protocol.settings import Settings
 from leftover.protocol.sifting import sift
@@ -83,7 +84,14 @@ class Party(ABC, Generic[Order]):
         """Whether the block is spent. Alice's labels travel with her first disclosure."""
         return any(isinstance(message, AliceLabels) for message in self.log)
 
-    def labels(self) -> Labels:
+    def announcement(self) -> list[Message]:
+        """This side's settings, if it has any, and then its labels."""
+        settings, sent = self._record.settings, json.dumps(self._record.sent).encode()
+        if settings is None or self.role == "bob":
+            return [self._labels()]
+        return [Choices(settings >> np.uint8(1), settings & np.uint8(1), sent), self._labels()]
+
+    def _labels(self) -> Labels:
         """This side's detections and bases, which hold none of its bits."""
         record = self._record
         return (AliceLabels if self.role == "alice" else BobLabels)(
@@ -100,7 +108,7 @@ class Party(ABC, Generic[Order]):
         # Before sifting too, which would hide a pattern that repeats in the record.
         check_bits(bits if detected is None else np.compress(detected.view(bool), bits), self.role)
         self._closed = False
-        return self._sent([self.labels()] if self.role == "bob" else [])
+        return self._sent(self.announcement() if self.role == "bob" else [])
 
     def receive(self, message: Message) -> list[Message]:
         """The replies to one message. Raises Abort if the run ends without a key."""
@@ -109,7 +117,10 @@ class Party(ABC, Generic[Order]):
             if was_closed or type(message) not in self._may_follow() or message.sender == self.role:
                 raise Abort(Step.MESSAGE_ORDER, f"{type(message).__name__} came out of turn")
             self.log.append(message)
-            replies = self._sift(message) if isinstance(message, Labels) else self._handle(message)
+            if isinstance(message, Labels):
+                replies = self._sift(message)
+            else:
+                replies = [] if isinstance(message, Choices) else self._handle(message)
         except LeftoverError as error:
             raise error.spending(self.disclosed) from None
         self._closed = False
@@ -123,7 +134,7 @@ class Party(ABC, Generic[Order]):
         sifted, (key, transcript) = self.sifted, self._hashed()
         if len(key) != self._certificate["key_bits"]:
             raise RuntimeError("the key is not as long as the certificate says")
-        labels = {"kept": sifted.kept, "bases": sifted.bases}
+        labels = {"kept": sifted.kept, "bases": sifted.bases, "settings": sifted.settings}
         transcript |= {name: array for name, array in labels.items() if array is not None}
         summary = Summary(
             analysis=self.settings.analysis.name,
@@ -172,9 +183,11 @@ class Party(ABC, Generic[Order]):
     def _sift(self, theirs: Labels) -> list[Message]:
         for labels in (theirs.detected, theirs.bases):
             expect_length("the labels", labels, theirs.rounds if labels.size else 0)
-        mine, settings = self.labels(), self.settings
-        alice, bob = (mine, theirs) if self.role == "alice" else (theirs, mine)
-        self.sifted = sifted = sift(alice, bob)
+        mine: list[Message] = self.announcement()
+        settings = self.settings
+        said = {type(message): message for message in (*self.log, *mine)}
+        alice, bob = cast(Labels, said[AliceLabels]), cast(Labels, said[BobLabels])
+        self.sifted = sifted = sift(alice, bob, cast(Choices | None, said.get(Choices)))
         if sifted.rounds < 2:
             raise Abort(Step.SIFTING, f"{sifted.rounds} rounds are left, far too few for a key")
 
@@ -189,7 +202,7 @@ class Party(ABC, Generic[Order]):
             bits = bits ^ np.asarray(inverted, dtype=np.uint8)
         self._bits = bits
         self._order = cast(Order, settings.rules.prepare(sifted, settings.target))
-        return [mine, *self._begin()] if self.role == "alice" else self._begin()
+        return [*mine, *self._begin()] if self.role == "alice" else self._begin()
 
 
 def expect_length(what: str, bits: Bits, length: int) -> None:

@@ -1,13 +1,18 @@
 """Drops undetected rounds and mismatched bases, from public labels alone."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from leftover.analyses.sifted import Sifted
-from leftover.errors import InputError
-from leftover.protocol.messages import Labels
+from leftover.core.bits import NO_BITS
+from leftover.core.record import MAX_SETTINGS, Record
+from leftover.errors import Abort, InputError, Step
+from leftover.protocol.messages import Choices, Labels, from_json
 
 
-def sift(alice: Labels, bob: Labels) -> Sifted:
+def sift(alice: Labels, bob: Labels, choices: Choices | None) -> Sifted:
     if alice.rounds != bob.rounds:
         raise InputError(
             f"Alice has {alice.rounds:,} rounds and Bob has {bob.rounds:,}; "
@@ -15,6 +20,8 @@ def sift(alice: Labels, bob: Labels) -> Sifted:
         )
     if bool(alice.bases.size) != bool(bob.bases.size):
         raise InputError("only one party's rounds have basis labels; give both or neither")
+    if choices and not (len(choices.high_bits) == len(choices.low_bits) == alice.bases.size):
+        raise Abort(Step.MESSAGE_CHECK, "the settings do not fit the rounds and their bases")
     if not (alice.bases.size or alice.detected.size or bob.detected.size):
         return Sifted(rounds=alice.rounds)
 
@@ -22,12 +29,13 @@ def sift(alice: Labels, bob: Labels) -> Sifted:
     for labels in (alice, bob):
         if labels.detected.size:
             detected &= labels.detected.view(bool)
-    kept, bases, tally = detected, None, None
+    kept, bases, tally, pulsed = detected, None, None, {}
     if alice.bases.size:
         kept = detected & (alice.bases == bob.bases)
         bases = alice.bases[kept]
         kinds = (2 * alice.bases + bob.bases + 1) * detected  # 0 without a detection
         tally = np.array([np.count_nonzero(kinds == kind) for kind in range(1, 5)]).reshape(2, 2)
+        pulsed = _settings(choices, kinds, kept) if choices else {}
     seen, rounds = int(np.count_nonzero(detected)), int(np.count_nonzero(kept))
     return Sifted(
         rounds=rounds,
@@ -36,4 +44,16 @@ def sift(alice: Labels, bob: Labels) -> Sifted:
         kept=kept.view(np.uint8),
         bases=bases,
         tally=tally,
+        **pulsed,
     )
+
+
+def _settings(choices: Choices, kinds: NDArray[Any], kept: NDArray[np.bool_]) -> dict[str, Any]:
+    settings = 2 * choices.high_bits + choices.low_bits
+    cells = kinds * MAX_SETTINGS + settings
+    tally = [np.count_nonzero(cells == cell) for cell in range(MAX_SETTINGS, 5 * MAX_SETTINGS)]
+    return {
+        "settings": settings[kept],
+        "setting_tally": np.reshape(tally, (2, 2, MAX_SETTINGS)),
+        "sent": Record(NO_BITS, sent=from_json(choices.sent)).sent,
+    }

@@ -1,12 +1,13 @@
 """The staged dialogue: reconcile one part or two, count their errors, and ask for the length."""
 
+import json
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
-from leftover.analyses.charges import decode_counts, encode_count
+from leftover.analyses.charges import decode_counts, encode_counts
 from leftover.analyses.dialogues import Reconciled, Staged
 from leftover.core.bits import NO_BITS, Bits
 from leftover.core.record import BASIS_NAMES
@@ -23,11 +24,14 @@ from leftover.protocol.messages import (
     PerPart,
     Requests,
     Split,
+    Witness,
+    from_json,
 )
 from leftover.protocol.party import Party, Transcript, expect_length, first_match
 from leftover.protocol.randomness import random_bits, random_subset
 
 T = TypeVar("T")
+TRANSCRIPT_FORMAT = 2
 
 
 class _StagedParty(Party[Staged]):
@@ -35,6 +39,7 @@ class _StagedParty(Party[Staged]):
     _split: Split
     _strings: PerPart
     _hash_seeds: PerPart
+    _key_bits: tuple[int, ...] = ()
 
     def _each(self, job: Callable[[int], T]) -> tuple[T, ...]:
         return tuple(map(job, range(len(self._order.parts))))
@@ -54,18 +59,22 @@ class _StagedParty(Party[Staged]):
             return (values,)
         return self._each(lambda i: np.compress(self._split.in_part_b == i, values))
 
-    def _price(self, counts: Counts, log: Sequence[Message]) -> None:
+    def _reconciled(self, counts: Counts, log: Sequence[Message]) -> list[Reconciled]:
         """`log` is every message up to and including the counts."""
-        parts = self._order.parts
         self._expect_lengths("the error counts", counts.errors, lambda i: len(counts.errors[i]))
         said = []
-        for i, part in enumerate(parts):
-            if (errors := decode_counts(counts.errors[i], [part.rounds])) is None:
+        for i, part in enumerate(self._order.parts):
+            if (errors := decode_counts(counts.errors[i], part.group_sizes)) is None:
                 raise Abort(Step.MESSAGE_CHECK, "the peer's error counts are impossible")
             said.append(Reconciled(errors, ledger.charges(log, i, part.reconciliation.stop_code)))
+        return said
+
+    def _price(self, said: Sequence[Reconciled], witness: Witness | None) -> None:
         totals = [sum(part.errors) for part in said]
         self._errors_seen = sum(totals), self.sifted.rounds
-        self._key_bits, certificate = self._order.price(said)
+        self._key_bits, certificate = self._order.price(
+            said, witness and from_json(witness.content)
+        )
         if certificate is None:
             rates = self._error_rates(totals)
             raise Abort(
@@ -86,7 +95,9 @@ class _StagedParty(Party[Staged]):
         return self._order.parts[i].rounds + self._key_bits[i] - 1
 
     def _hashed(self) -> tuple[Bits, Transcript]:
-        transcript: Transcript = {"format": np.array(1), "in_part_b": self._split.in_part_b}
+        transcript: Transcript = {"format": np.array(TRANSCRIPT_FORMAT)}
+        if len(self._strings) > 1:
+            transcript["in_part_b"] = self._split.in_part_b
         for i, name in enumerate(ledger.PART_NAMES[: len(self._strings)]):
             transcript |= ledger.dialogue(self.log[:-1], i)
             transcript[f"{name}_tag_seed"] = self._split.tag_seeds[i]
@@ -120,11 +131,13 @@ class StagedAlice(_StagedParty):
 
     def _handle(self, message: Message) -> list[Message]:
         if isinstance(message, Counts):
-            self._price(message, self.log)
+            said, search = self._reconciled(message, self.log), self._order.witness
+            witness = Witness(json.dumps(search(said)).encode()) if search else None
+            self._price(said, witness)
             self._hash_seeds = self._each(
                 lambda i: self._hash_seeds[i][: self._seed_bits(i)].copy()
             )
-            return [HashSeeds(self._hash_seeds)]
+            return [*filter(None, [witness]), HashSeeds(self._hash_seeds)]
         assert isinstance(message, Requests)
         stopped, requests = message.stopped, message.requests
         expect_length("the stop flags", stopped, len(self._stopped))
@@ -163,7 +176,11 @@ class StagedBob(_StagedParty):
                 requests = self._each_in_parallel(lambda i: self._decode(i, said[i]))
                 stopped = np.array(self._each(done.__contains__), dtype=np.uint8)
                 return [self._counts() if stopped.all() else Requests(stopped, requests)]
-        assert isinstance(message, HashSeeds)
+            case Witness() if self._order.witness:
+                self._price(self._said, message)
+                return []
+        if not isinstance(message, HashSeeds) or not self._key_bits:
+            raise Abort(Step.MESSAGE_ORDER, "a witness is missing, or came without need")
         self._expect_lengths("a seed", message.seeds, self._seed_bits)
         self._hash_seeds = message.seeds
         return []
@@ -215,7 +232,10 @@ class StagedBob(_StagedParty):
             self._wrong = np.empty_like(self._bits)
             for i in (0, 1):
                 np.place(self._wrong, self._split.in_part_b == i, wrong[i])
-        errors = self._each(lambda i: int(np.count_nonzero(wrong[i])))
-        counts = Counts(self._each(lambda i: encode_count(errors[i], parts[i].rounds)))
-        self._price(counts, [*self.log, counts])
+        counts = Counts(
+            self._each(lambda i: encode_counts(parts[i].count(wrong[i]), parts[i].group_sizes))
+        )
+        self._said = self._reconciled(counts, [*self.log, counts])
+        if not self._order.witness:
+            self._price(self._said, None)
         return counts

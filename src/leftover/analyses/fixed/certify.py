@@ -3,6 +3,8 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+import numpy as np
+
 from leftover.analyses.fixed.margins import checked_security
 from leftover.analyses.fixed.protocols import FixedProtocol, analyse, protocol_lines
 from leftover.analyses.sifted import UNIFORM_NOTE
@@ -11,6 +13,7 @@ from leftover.certificates import issue
 from leftover.core import validate
 from leftover.core.defaults import EPS_TOT, OVERLAP
 from leftover.core.results import Report, Result, key_line
+from leftover.errors import InputError
 
 _CLAIMED = (
     "rounds",
@@ -72,6 +75,8 @@ def certify(
     overlap: float = OVERLAP,
     sampling: str = "random",
 ) -> Certification:
+    if np.ndim(rounds) or np.ndim(leak_bits):
+        raise InputError("the fixed analysis has one part, so `rounds` and `leak_bits` are single")
     rounds = validate.count("rounds", rounds, 2)
     test_rounds = validate.count("test_rounds", test_rounds, 1, rounds - 1)
     validate.choice("sampling", sampling, ("random", "bases"))

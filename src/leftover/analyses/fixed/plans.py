@@ -1,7 +1,7 @@
 """The best fixed-length protocol for a block."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from leftover.analyses.fixed.margins import Protocols, Security, best_margins, c
 from leftover.analyses.fixed.protocols import FixedProtocol, analyse, protocol_lines
 from leftover.analyses.fixed.search import best_test_rounds
 from leftover.analyses.leaks import UNCALIBRATED_NOTE, Leak
+from leftover.analyses.sifted import bias_line, rarer_rounds
 from leftover.bounds import finite_key
 from leftover.bounds.sampling import Threshold
 from leftover.bounds.tails import Ints
@@ -17,6 +18,7 @@ from leftover.codes import selection
 from leftover.core import validate
 from leftover.core.defaults import EPS_COM, EPS_TOT, OVERLAP
 from leftover.core.results import Report, Result
+from leftover.errors import InputError
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +35,10 @@ class FixedPlan(FixedProtocol, Result):
     """The family of the real code; None under the model."""
     calibrated: bool | None
     """False where the code's leak is a conservative extrapolation; None under the model."""
+    test_basis: str | None = None
+    test_qber: float | None = None
+    basis_share: float | None = None
+    """The test basis's share of the sifted rounds, if it was given and not optimised."""
 
     def report(self) -> Report:
         fields, lines = asdict(self), [plan_line(self.key_bits, self.rounds, self.qber)]
@@ -41,6 +47,9 @@ class FixedPlan(FixedProtocol, Result):
             fields["advice"] = advice(self._key_bits, self.rounds, self.qber, ending)
             return Report(fields, [*lines, fields["advice"]])
         fields["costs"] = self.costs()
+        if self.test_basis:
+            name = f"Basis {self.test_basis}" if self.basis_share else f"At best, {self.test_basis}"
+            lines.append(bias_line(name, self.test_rounds / self.rounds))
         lines += [*protocol_lines(self), *leak_lines(self)]
         lines.append(
             f"An honest run aborts with probability {self.eps_com:g} at most, if its errors are "
@@ -53,7 +62,8 @@ class FixedPlan(FixedProtocol, Result):
 
     def _key_bits(self, rounds: int, qber: float, lhl: str | None = None) -> int:
         """Of the same request, but for these."""
-        kept = {name: getattr(self, name) for name in ("eps_tot", "eps_com", "overlap", "tails")}
+        names = ("eps_tot", "eps_com", "overlap", "tails", "test_basis", "test_qber", "basis_share")
+        kept = {name: getattr(self, name) for name in names}
         return plan(rounds, qber, xi=self.xi, lhl=lhl or self.lhl, **kept).key_bits
 
 
@@ -68,10 +78,24 @@ def plan(
     xi: Sequence[float] | None = None,
     lhl: str = "new",
     tails: str = "exact",
+    test_basis: str | None = None,
+    test_qber: float | None = None,
+    basis_share: float | None = None,
 ) -> FixedPlan:
-    rounds = validate.count("rounds", rounds, 2)
-    expected_leak = Leak.from_options(qber, eps_com, leak, xi)
-    return plan_fixed(rounds, expected_leak, checked_security(eps_tot, overlap, lhl, tails))
+    """With `test_basis`, the test is that basis's `basis_share` of the rounds, or else the best."""
+    rounds, test_rounds = validate.count("rounds", rounds, 2), None
+    if test_basis is None and not (test_qber is None and basis_share is None):
+        raise InputError("here `test_qber` and `basis_share` describe the `test_basis`; name it")
+    if test_qber is not None:
+        test_qber = validate.error_rate("test_qber", test_qber)
+    if basis_share is not None:
+        test_rounds = rarer_rounds(rounds, validate.share("basis_share", basis_share))
+    security = checked_security(eps_tot, overlap, lhl, tails)
+    best = plan_fixed(
+        rounds, Leak.from_options(qber, eps_com, leak, xi), security, test_rounds, test_qber
+    )
+    basis = None if test_basis is None else validate.basis("test_basis", test_basis)
+    return replace(best, test_basis=basis, test_qber=test_qber, basis_share=basis_share)
 
 
 def plan_fixed(

@@ -49,6 +49,7 @@ class FixedRules(Rules):
             raise InputError("`test_qber` is the test basis's error rate, so it needs `test_basis`")
 
     def check_record(self, record: Record, role: str) -> None:
+        super().check_record(record, role)
         if record.bases is None and self.test_basis:
             raise InputError("`test_basis` needs rounds with basis labels, and these have none")
         if record.bases is not None and not (self.test_basis or self.uniform_bases):
