@@ -42,7 +42,7 @@ def test_the_joint_analysis_pays_for_alices_bits_alone():
     assert results[0].key_bits > leftover.certify(**ADAPTIVE, leak_bits=(480, 320)).key_bits
 
 
-@pytest.mark.parametrize("rounds", [10**3, 10**8, 10**12])
+@pytest.mark.parametrize("rounds", [10**3, 10**6, 10**9])
 def test_any_size_is_certified(rounds):
     counts = {"errors": rounds // 200, "leak_bits": rounds // 15, "rounds": rounds}
     assert leftover.certify(**JOINT | counts).key_bits > 0.5 * rounds

@@ -99,7 +99,8 @@ def test_a_comma_is_never_misread(run):
     doubt = run(f"{line} --rounds 9000,8000 --leak-bits 1,110")
     assert doubt.code == 2 and "write 1110 or 1/110" in doubt.err
     joint = run(
-        "certify --analysis joint --rounds 250,500 --errors 1,234 --leak-bits 13,500 --tag-bits 40 --json"
+        "certify --json --analysis joint --rounds 250,500 --errors 1,234 --leak-bits 13,500",
+        "--tag-bits=40",
     )
     assert [joint.fields[name] for name in ("rounds", "errors", "syndrome_bits")] == [
         250_500,

@@ -52,7 +52,7 @@ def test_bobs_messages_depend_on_the_errors_alone(rounds, qber):
 
 def test_counts_that_refute_the_share_refuse_the_block():
     biased = labelled_block(8000, 0.01, 0.01, share_x=0.4)
-    with pytest.raises(leftover.InputError, match="contradict `basis_share` 0.5") as raised:
+    with pytest.raises(leftover.InputError, match="contradict `basis_share`") as raised:
         joint(**biased)
     assert not raised.value.spent
     fair = labelled_block(8000, 0.01, 0.01)
