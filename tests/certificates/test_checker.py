@@ -11,19 +11,21 @@ import leftover
 from leftover.certificates import balls
 
 SAMPLES = Path(__file__).parents[1] / "samples"
-NAMES = ["fixed", "adaptive", "extract"]
+NAMES = ["1-fixed", "1-adaptive", "1-extract", "2-fixed", "2-adaptive", "1-joint"]
 TARGETS = ("eps_tot", "eps_sec")
+# Another stage with a word of the same length is another true claim.
+STOPS = ("stages", "stop_code")
 
 
 def sample(name):
-    return json.loads((SAMPLES / f"certificate-1-{name}.json").read_text())
+    return json.loads((SAMPLES / f"certificate-{name}.json").read_text())
 
 
 def falsifications(certificate):
     """Copies in which one field is changed."""
     paths = [(name,) for name in certificate if name != "parts"]
     for i, part in enumerate(certificate.get("parts", [])):
-        paths += [("parts", i, name) for name in part]
+        paths += [("parts", i, name) for name in part if name not in STOPS]
     for *parents, name in paths:
         for variant in range(4):
             changed = holder = copy.deepcopy(certificate)
@@ -66,11 +68,11 @@ def test_any_falsified_field_is_caught(name):
 def test_one_key_bit_too_many_fails_even_if_the_other_fields_agree(name):
     certificate = sample(name)
     certificate["key_bits"] += 1
-    if name == "adaptive":
+    if "parts" in certificate:
         certificate["parts"][1]["key_bits"] += 1
-    else:
+    elif "eps_pa" in certificate:
         certificate["eps_pa"] *= math.sqrt(2)
-    if name == "extract":
+    if name == "1-extract":
         certificate["seed_bits"] += 1
     with pytest.raises(leftover.CertificateError, match="key length condition"):
         leftover.check(certificate)
@@ -95,12 +97,12 @@ def test_one_key_bit_too_many_fails_even_if_the_other_fields_agree(name):
 )
 def test_absurd_fields_fail_cleanly(change):
     with pytest.raises(leftover.CertificateError):
-        leftover.check(sample("fixed") | change)
+        leftover.check(sample("1-fixed") | change)
 
 
 def test_a_repeated_field_is_refused(tmp_path):
     path = tmp_path / "twice.json"
-    path.write_text('{"key_bits": 999999, ' + json.dumps(sample("fixed"))[1:])
+    path.write_text('{"key_bits": 999999, ' + json.dumps(sample("1-fixed"))[1:])
     with pytest.raises(leftover.CertificateError, match="twice"):
         leftover.check(path)
 
@@ -119,3 +121,26 @@ def test_the_enclosures_hold_the_exact_values(n, k, a, b):
         assert volume.overlaps(balls.log2(arb(sum(math.comb(n, i) for i in range(b)))))
     assert volume.rad() < 1e-18
     assert tail.rad() < 1e-18 * float(exact) or exact > 0.5
+
+
+@pytest.mark.parametrize("name", ["2-adaptive", "1-joint"])
+@pytest.mark.parametrize("rung", range(7))
+def test_every_rung_is_checked(name, rung):
+    for field, change, condition in (
+        ("phase_errors", lambda b: b - 1, "sampling|ladder"),
+        ("rungs", lambda e: e / 1000, "sampling|ladder"),
+        ("shares", lambda s: s * 2.0**-80, "key length"),
+        ("shares", lambda s: s + 1e-11, "budget|key length"),
+    ):
+        certificate = sample(name)
+        part = certificate.get("parts", [certificate])[0]
+        part[field][rung] = change(part[field][rung])
+        with pytest.raises(leftover.CertificateError, match=condition):
+            leftover.check(certificate)
+
+
+def test_the_stop_code_must_be_prefix_free():
+    certificate = sample("2-adaptive")
+    certificate["parts"][0]["stop_code"] += [1, 1]
+    with pytest.raises(leftover.CertificateError, match="prefix-free"):
+        leftover.check(certificate)

@@ -1,4 +1,5 @@
 import dataclasses
+import itertools
 import math
 from fractions import Fraction
 
@@ -6,7 +7,7 @@ import numpy as np
 import pytest
 
 import leftover
-from leftover.protocol import messages
+from leftover.protocol import messages, staged
 from leftover.reconciliation.schedule import MAX_STAGES, Schedule
 from tests.blocks import block, distil, labelled_block, matrix_hash, parties, relay
 
@@ -157,3 +158,23 @@ def test_the_plan_predicts_real_runs():
     expected = leftover.plan(100_000, 0.02, analysis="adaptive").key_bits
     assert mean == pytest.approx(expected, rel=0.02)
     assert mean > 1.1 * leftover.plan(100_000, 0.02).key_bits
+
+
+@pytest.mark.parametrize("analysis", ["adaptive", "joint"])
+def test_bob_tries_no_more_candidates_than_are_paid_for(monkeypatch, analysis):
+    alice, bob = parties(*block(1500, 0.005), analysis=analysis)
+    compared = []
+
+    def endless(honest):
+        return lambda parities: itertools.chain(list(honest(parities)), itertools.repeat(None))
+
+    def spoil(message):
+        if isinstance(message, messages.Parities) and not compared:
+            for receiver in bob._receivers:
+                receiver.candidates = endless(receiver.candidates)
+        return message
+
+    monkeypatch.setattr(staged, "first_match", lambda guesses, *_: compared.extend(guesses))
+    with pytest.raises(leftover.Abort, match="verification failed"):
+        relay(alice, bob, spoil)
+    assert len(compared) == sum(part.reconciliation.candidates for part in bob._order.parts)

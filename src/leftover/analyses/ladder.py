@@ -97,6 +97,7 @@ class Budget:
             "shares": list(self.shares),
             "phase_errors": bounds[0].tolist() if math.isfinite(length) else None,
             "candidates": self.candidates,
+            "eps_cor": self.candidates * 2.0**-self.tag_bits,
             **charges.certificate_fields(),
             "key_bits": math.floor(max(length - charges.charged_bits, 0)),
         }

@@ -14,6 +14,8 @@ from leftover.errors import InputError
 
 Counts = int | Sequence[int]
 
+# So that eps_cor is a float.
+_MAX_TAG_BITS = 1024
 _CONDITIONS = (
     "This holds only if every part was verified, no frame was dropped, and the counts compare "
     "Alice's bits with Bob's original ones."
@@ -55,7 +57,7 @@ def reported_parts(
     validate.count("rounds", sum(sizes), 1)
     sent = per_part("leak_bits", leak_bits, parts, 0, sum(sizes))
     cuts = [None] * parts if frames is None else per_part("frames", frames, parts, 1, sum(sizes))
-    tag = validate.count("tag_bits", tag_bits, 1)
+    tag = validate.count("tag_bits", tag_bits, 1, _MAX_TAG_BITS)
     return sizes, [
         Reconciled((c,), reported_charges(dialogue, bits, tag, f, [c], [n]))
         for n, c, bits, f in zip(sizes, wrong, sent, cuts, strict=True)

@@ -9,8 +9,8 @@ from pydantic import Field
 
 from leftover.certificates import balls
 from leftover.certificates.charges import Charged, verification_error
-from leftover.certificates.kind import require
-from leftover.certificates.schema import Count, Positive, Target
+from leftover.certificates.kind import require, show
+from leftover.certificates.schema import Count, Positive, Probability, Target
 
 _PER_RUNG = Field(min_length=1, max_length=32)
 
@@ -20,6 +20,7 @@ Tail = Callable[[int, float], arb]
 
 class Laddered(Charged):
     errors: Count
+    eps_cor: Probability
     rungs: Annotated[list[Target], _PER_RUNG]
     shares: Annotated[list[Target], _PER_RUNG]
     phase_errors: Annotated[list[Positive], _PER_RUNG] | None
@@ -36,6 +37,8 @@ def check_ladder(name: str, part: Laddered, tail: Tail, least: int, overlap: flo
         "ladder",
         f"{name}: the rungs must fall, with one share and one bound for each",
     )
+    error = verification_error(part)
+    require(error == 2 * part.eps_cor, "verification", f"{name}: eps_cor is {show(error / 2)}")
     length = arb(0)
     if bounds is not None:
         require(bounds == sorted(bounds), "ladder", f"{name}: phase_errors must not fall")
@@ -59,7 +62,7 @@ def check_ladder(name: str, part: Laddered, tail: Tail, least: int, overlap: flo
         f"{name}: key_bits is {part.key_bits}, but its entropy and charges give "
         f"{float(length.lower()):.2f}",
     )
-    return sum(map(arb, part.shares), arb(rungs[-1])) + verification_error(part)
+    return sum(map(arb, part.shares), arb(rungs[-1])) + error
 
 
 def _length(part: Laddered, bounds: list[int], overlap: float) -> arb:
