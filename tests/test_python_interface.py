@@ -70,6 +70,11 @@ def test_a_selection_keeps_every_column():
         }
 
 
+def test_a_selection_never_repeats_a_round():
+    with pytest.raises(leftover.InputError, match="boolean"):
+        leftover.Record("0110").select([1, 0, 1, 1])
+
+
 def test_an_abort_says_whether_the_block_is_spent():
     for rounds, qber, spent, step in (
         (300, 0, False, "planning"),

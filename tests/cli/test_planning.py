@@ -99,7 +99,7 @@ def test_a_comma_is_never_misread(run):
     doubt = run(f"{line} --rounds 9000,8000 --leak-bits 1,110")
     assert doubt.code == 2 and "write 1110 or 1/110" in doubt.err
     joint = run(
-        "certify --json --analysis joint --rounds 250,500 --errors 1,234 --leak-bits 13,500",
+        "certify --json --analysis joint --rounds 250500 --errors 1,234 --leak-bits 13,500",
         "--tag-bits=40",
     )
     assert [joint.fields[name] for name in ("rounds", "errors", "syndrome_bits")] == [
@@ -107,3 +107,17 @@ def test_a_comma_is_never_misread(run):
         1234,
         13_500,
     ]
+
+
+@pytest.mark.parametrize(
+    "counts",
+    [
+        "--adaptive --rounds 50000,50000 --errors 1,200 --leak-bits 6000/6000",
+        "--adaptive --rounds 600,600 --errors 2,2 --leak-bits 1,250",
+        "--analysis joint --rounds 900,880 --errors 18 --leak-bits 200",
+        "--analysis joint --rounds 500,000,480,000 --errors 18 --leak-bits 200",
+    ],
+)
+def test_a_comma_that_could_mean_either_is_refused(run, counts):
+    result = run(f"certify {counts} --tag-bits 64")
+    assert result.code == 2 and "one number or two" in result.err

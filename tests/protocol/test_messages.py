@@ -7,7 +7,9 @@ import pytest
 
 import leftover
 from leftover.protocol import ledger, messages
-from tests.blocks import block, parties, relay
+from leftover.protocol.distillation import make_party
+from leftover.protocol.settings import Settings
+from tests.blocks import block, labelled_block, parties, relay
 
 OPTIONS = [{"qber": 0.005}, {"adaptive": True}]
 
@@ -65,3 +67,15 @@ def test_a_party_finishes_once():
 def test_a_message_without_an_account_cannot_go_uncharged():
     with pytest.raises(KeyError):
         ledger.charges([messages.HashSeed(np.zeros(0, np.uint8))], 0, [4])
+
+
+def test_bob_refuses_decoy_settings_without_a_source():
+    rounds = labelled_block(3000, 0, 0)
+    bob = make_party(
+        "bob", leftover.Record(rounds["bob"], rounds["bob_bases"]), Settings(adaptive=True)
+    )
+    bob.start()
+    bases = rounds["alice_bases"]
+    bob.receive(messages.Choices(bases, bases, b"null"))
+    with pytest.raises(leftover.Abort, match="no source"):
+        bob.receive(messages.AliceLabels(3000, bases[:0], bases))

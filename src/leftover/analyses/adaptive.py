@@ -83,7 +83,7 @@ class AdaptiveRules(Rules):
             raise Abort(
                 Step.PLANNING,
                 f"parts of {sizes[0]:,} and {sizes[1]:,} rounds give no key even "
-                "without errors, and no bit was disclosed; collect a larger block",
+                "without errors, and no bit was disclosed; measure a new, larger block",
             )
         sampling = "random" if block.bases is None else "bases"
         return Staged(

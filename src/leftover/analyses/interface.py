@@ -21,6 +21,8 @@ class Rules(ABC):
 
     dialogue: ClassVar[type[Tested] | type[Staged]]
     """What `prepare` returns, and so which messages the parties exchange."""
+    has_settings: ClassVar[bool] = False
+    """Whether Alice's rounds come with decoy settings."""
 
     qber: float | None = None
     overlap: float = OVERLAP
@@ -37,7 +39,7 @@ class Rules(ABC):
 
     def check_record(self, record: Record, role: str) -> None:
         """Refuse one party's rounds, before anything is said, if their labels do not suit."""
-        if record.settings is not None:
+        if record.settings is not None and not self.has_settings:
             raise Abort(
                 Step.INPUT,
                 "the rounds have decoy settings, so they come from laser pulses, which only the "

@@ -12,7 +12,13 @@ from leftover.analyses.dialogues import Part, Priced, Reconciled, Staged
 from leftover.analyses.interface import Analysis, Rules
 from leftover.analyses.ladder import Budget, Sampling, origin_note, part_line
 from leftover.analyses.min_block import MinBlock
-from leftover.analyses.reported import CountCertification, Counts, obstacle, reported_parts
+from leftover.analyses.reported import (
+    CountCertification,
+    Counts,
+    is_several,
+    obstacle,
+    reported_parts,
+)
 from leftover.analyses.sifted import Sifted, refutes_share
 from leftover.analyses.target import Target
 from leftover.bounds.sampling import joint_phase_error_bound
@@ -47,7 +53,7 @@ class JointRules(Rules):
             raise Abort(
                 Step.PLANNING,
                 f"{block.rounds:,} rounds give no key even without errors, and no bit was "
-                "disclosed; collect a larger block",
+                "disclosed; measure a new, larger block",
             )
         return Staged(
             parts=(Part(block.rounds, scheme, budget.tag_bits),),
@@ -140,7 +146,9 @@ def certify(
 ) -> CountCertification:
     """`rounds` and `errors` may be given by basis, which lets the counts refute the share."""
     rules, target = JointRules(overlap=overlap, basis_share=basis_share), Target(eps_tot)
-    if np.size(rounds) == 2:
+    if isinstance(rounds, validate.CountOrPair):
+        raise rounds.doubt("rounds")
+    if is_several(rounds):
         by_basis, counted = reported_parts(2, rounds, errors, 0, 1, "fixed", None)
         rules.refuse_false_share(*by_basis)
         rounds, errors = sum(by_basis), sum(part.errors[0] for part in counted)

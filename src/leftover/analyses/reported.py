@@ -16,6 +16,8 @@ Counts = int | Sequence[int]
 
 # So that eps_cor is a float.
 _MAX_TAG_BITS = 1024
+# No count of errors, bits or frames is this many times the block.
+_ABSURD = 4
 _CONDITIONS = (
     "This holds only if every part was verified, no frame was dropped, and the counts compare "
     "Alice's bits with Bob's original ones."
@@ -51,7 +53,8 @@ def reported_parts(
     frames: Counts | None,
 ) -> tuple[list[int], list[Reconciled]]:
     """Each part's size, count and charges. A total leak is charged to every part."""
-    sizes, wrong = per_part("rounds", rounds, parts, 1), per_part("errors", errors, parts, 0)
+    sizes = per_part("rounds", rounds, parts, 1)
+    wrong = per_part("errors", errors, parts, 0, most=sum(sizes))
     if any(count > size for count, size in zip(wrong, sizes, strict=True)):
         raise InputError("`errors` must not exceed `rounds`")
     validate.count("rounds", sum(sizes), 1)
@@ -64,21 +67,28 @@ def reported_parts(
     ]
 
 
-def per_part(name: str, given: Any, parts: int, low: int, total: int | None = None) -> list[int]:
-    """With `total`, the most that it can be, one value may stand for every part."""
+def per_part(
+    name: str, given: Any, parts: int, low: int, total: int | None = None, most: int | None = None
+) -> list[int]:
+    """With `total`, the block's size, one value may stand for every part.
+
+    A comma divides a pair only if one number would be absurd: far above `total` or `most`.
+    """
     if isinstance(given, validate.CountOrPair) and parts == 2:
-        first, second = given = divmod(whole := int(given), 1000)
-        if total is not None and whole <= total:
-            raise InputError(
-                f"`{name}` {whole:,} could be one number or two; write {whole} or {first}/{second}"
-            )
-    values = list(given) if np.ndim(given) else [given]
+        if len(given.pairs()) > 1 or given <= _ABSURD * (total or most or 0):
+            raise given.doubt(name)
+        (given,) = given.pairs()
+    values = list(given) if is_several(given) else [given]
     if total is not None and len(values) == 1:
         values *= parts
     if len(values) != parts:
         wanted = "one number" if parts == 1 else "two numbers, one for each part, such as 50,48"
         raise InputError(f"this analysis needs `{name}` as {wanted}")
     return [validate.count(name, value, low) for value in values]
+
+
+def is_several(given: object) -> bool:
+    return isinstance(given, list | tuple) or (isinstance(given, np.ndarray) and given.ndim > 0)
 
 
 def obstacle(has_budget: bool) -> str:

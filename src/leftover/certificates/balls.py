@@ -1,10 +1,12 @@
 """Rigorous enclosures in Arb. A comparison of balls is true only if it is certain."""
 
 from collections.abc import Iterable
+from itertools import islice
 
 from flint import arb, fmpq
 
 PRECISION = 256
+_BATCH = 24
 _NEGLIGIBLE = arb(2) ** -70
 _UNIT_INTERVAL = arb(0.5, 0.5)
 
@@ -29,12 +31,19 @@ def log_choose(n: int, k: int) -> arb:
 def _shrinking_series(ratios: Iterable[tuple[int, int]]) -> arb:
     """1 + r1 + r1 r2 + ..., for fractions that fall and start below 1."""
     total = term = arb(1)
-    for index, (top, bottom) in enumerate(ratios):
+    remaining = iter(ratios)
+    while batch := list(islice(remaining, _BATCH)):
+        top, bottom = batch[0]
         # The ratios only fall, so a geometric series bounds all that is left.
-        if index % 32 == 0 and (rest := term * top / (bottom - top)) < _NEGLIGIBLE:
+        if (rest := term * top / (bottom - top)) < _NEGLIGIBLE:
             return total + rest * _UNIT_INTERVAL
-        term = term * top / bottom
-        total += term
+        # A batch is summed in exact integers, which is several times faster than in balls.
+        added, last, denominator = 0, 1, 1
+        for top, bottom in batch:
+            last *= top
+            added, denominator = added * bottom + last, denominator * bottom
+        total += term * added / denominator
+        term = term * last / denominator
     return total
 
 

@@ -12,7 +12,7 @@ from leftover.certificates.charges import Charged, verification_error
 from leftover.certificates.kind import require, show
 from leftover.certificates.schema import Count, Positive, Probability, Target
 
-_PER_RUNG = Field(min_length=1, max_length=32)
+_PER_RUNG = Field(min_length=1, max_length=8)
 
 Tail = Callable[[int, float], arb]
 """Bounds Pr[W >= b] for a bound b, though only loosely if that is above the second argument."""
@@ -21,7 +21,8 @@ Tail = Callable[[int, float], arb]
 class Laddered(Charged):
     errors: Count
     eps_cor: Probability
-    rungs: Annotated[list[Target], _PER_RUNG]
+    # Higher rungs are of no use, and their tails are slow to sum.
+    rungs: Annotated[list[Annotated[float, Field(gt=0, le=0.1)]], _PER_RUNG]
     shares: Annotated[list[Target], _PER_RUNG]
     phase_errors: Annotated[list[Positive], _PER_RUNG] | None
     key_bits: Count

@@ -59,9 +59,13 @@ def parse_count(value: object) -> int:
 def parse_counts(value: object) -> int | tuple[int, ...]:
     """One count, or one for each part."""
     text = str(value).strip()
-    if re.fullmatch(r"[1-9]\d{0,2},[1-9]\d\d", text):
-        return CountOrPair(text.replace(",", ""))
-    if "/" in text or ("," in text and not re.fullmatch(_GROUPED, text)):
+    if re.fullmatch(_GROUPED, text):
+        count = CountOrPair(text.replace(",", ""))
+        if text == f"{count:,}":
+            return count if count.pairs() else int(count)
+        if text.count(",") > 1:
+            return int(count)
+    if "/" in text or "," in text:
         return tuple(map(parse_count, text.split("/" if "/" in text else ",")))
     return parse_count(text)
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from leftover.core import validate
 from leftover.core.bits import Bits, as_bits, as_flat
 from leftover.errors import InputError
 
@@ -33,7 +34,7 @@ class Record:
         InputError: If a value is neither of the two that are allowed, or the lengths differ.
 
     Example:
-        >>> record = leftover.Record("0110", bases="ZXXZ", detected=[1, 1, 0, 1])
+        >>> record = leftover.Record("0110", bases="ZXXZ", detected=[0, 1, 1, 1])
         >>> record
         <Record of 4 rounds: bits, bases, detected>
         >>> len(record.select(record.bases == 0))
@@ -70,6 +71,8 @@ class Record:
             sent=_tally(sent),
             warnings=tuple(warnings),
         )
+        if self.pulses is not None and (self.pulses[1:] <= self.pulses[:-1]).any():
+            raise InputError("`pulses` must rise from each round to the next")
         for name, column in self.columns().items():
             if len(column) != len(self):
                 raise InputError(f"there are {len(self):,} bits but {len(column):,} {name}")
@@ -84,6 +87,9 @@ class Record:
         if not isinstance(index, slice) and index.dtype == np.uint8:
             # Masks are held as bits, which NumPy would take for the positions 0 and 1.
             index = as_bits(index, "a uint8 mask").view(bool)
+        if not isinstance(index, slice) and index.dtype.kind in "iu":
+            if index.ndim != 1 or len(np.unique(index % max(len(self), 1))) < len(index):
+                raise InputError("positions must be a list without repeats; a mask must be boolean")
         try:
             picked: dict[str, Any] = {name: c[index] for name, c in self.columns().items()}
         except IndexError as error:
@@ -117,11 +123,7 @@ def _whole(values: ArrayLike | None, name: str, highest: int, dtype: type) -> ND
 def _tally(sent: ArrayLike | None) -> tuple[tuple[int, ...], ...] | None:
     if sent is None:
         return None
-    rows = [
-        _whole(row, "a row of `sent`", 2**62, np.int64)
-        for row in np.atleast_1d(np.array(sent, object))
-    ]
-    lengths = {len(row) for row in rows if row is not None}
-    if len(rows) != 2 or len(lengths) != 1 or max(lengths) > MAX_SETTINGS:
+    table = np.array(sent, dtype=object)
+    if table.ndim != 2 or len(table) != 2 or table.shape[1] > MAX_SETTINGS:
         raise InputError("`sent` must have a row for each basis, with a count for each setting")
-    return tuple(tuple(row.tolist()) for row in rows if row is not None)
+    return tuple(tuple(validate.count("sent", n, 0, 2**53) for n in row) for row in table)

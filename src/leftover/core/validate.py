@@ -18,7 +18,18 @@ _BASIS_ALIASES = {"0": "Z", "+": "Z", "RECTILINEAR": "Z", "1": "X", "DIAGONAL": 
 
 
 class CountOrPair(int):
-    """A count written like 500,480, whose comma may instead divide two counts."""
+    """A count written like 500,480, one of whose commas may instead divide two counts."""
+
+    def pairs(self) -> list[tuple[int, int]]:
+        groups = f"{self:,}".split(",")
+        cuts = (i for i in range(1, len(groups)) if not groups[i].startswith("0"))
+        return [(int("".join(groups[:i])), int("".join(groups[i:]))) for i in cuts]
+
+    def doubt(self, name: str) -> InputError:
+        first, second = self.pairs()[0]
+        return InputError(
+            f"`{name}` {self:,} could be one number or two; write {self:d} or {first}/{second}"
+        )
 
 
 def number(name: str, value: object) -> float:

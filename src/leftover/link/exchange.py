@@ -219,7 +219,7 @@ def _require_growth(key_bits: int, settings: Settings, note: str) -> None:
         raise Abort(
             Step.PLANNING,
             f"a key of {key_bits} bits would not repay the {cost} bits of its tags, and {note}; "
-            "collect a larger block",
+            "measure a new, larger block",
         )
 
 

@@ -188,6 +188,10 @@ class Party(ABC, Generic[Order]):
         said = {type(message): message for message in (*self.log, *mine)}
         alice, bob = cast(Labels, said[AliceLabels]), cast(Labels, said[BobLabels])
         self.sifted = sifted = sift(alice, bob, cast(Choices | None, said.get(Choices)))
+        if sifted.settings is not None and not settings.rules.has_settings:
+            raise Abort(
+                Step.MESSAGE_CHECK, "Alice announced decoy settings, but there is no source"
+            )
         if sifted.rounds < 2:
             raise Abort(Step.SIFTING, f"{sifted.rounds} rounds are left, far too few for a key")
 

@@ -52,8 +52,12 @@ def _settings(choices: Choices, kinds: NDArray[Any], kept: NDArray[np.bool_]) ->
     settings = 2 * choices.high_bits + choices.low_bits
     cells = kinds * MAX_SETTINGS + settings
     tally = [np.count_nonzero(cells == cell) for cell in range(MAX_SETTINGS, 5 * MAX_SETTINGS)]
+    try:
+        sent = Record(NO_BITS, sent=from_json(choices.sent)).sent
+    except InputError:
+        raise Abort(Step.MESSAGE_CHECK, "the tally of Alice's pulses is malformed") from None
     return {
         "settings": settings[kept],
         "setting_tally": np.reshape(tally, (2, 2, MAX_SETTINGS)),
-        "sent": Record(NO_BITS, sent=from_json(choices.sent)).sent,
+        "sent": sent,
     }

@@ -3,10 +3,9 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-import numpy as np
-
 from leftover.analyses.fixed.margins import checked_security
 from leftover.analyses.fixed.protocols import FixedProtocol, analyse, protocol_lines
+from leftover.analyses.reported import is_several
 from leftover.analyses.sifted import UNIFORM_NOTE
 from leftover.analyses.target import Target
 from leftover.certificates import issue
@@ -75,7 +74,7 @@ def certify(
     overlap: float = OVERLAP,
     sampling: str = "random",
 ) -> Certification:
-    if np.ndim(rounds) or np.ndim(leak_bits):
+    if is_several(rounds) or is_several(leak_bits):
         raise InputError("the fixed analysis has one part, so `rounds` and `leak_bits` are single")
     rounds = validate.count("rounds", rounds, 2)
     test_rounds = validate.count("test_rounds", test_rounds, 1, rounds - 1)

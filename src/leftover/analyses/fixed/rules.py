@@ -79,7 +79,7 @@ class FixedRules(Rules):
             raise Abort(
                 Step.PLANNING,
                 f"{plan.rounds:,} rounds at a QBER of {plan.qber:.3%} give no key, and no bit was "
-                "disclosed; collect a larger block (see min-block), or use `adaptive`",
+                "disclosed; measure a new, larger block (see min-block), or use `adaptive`",
             )
         code = selection.choose(plan.rounds - plan.test_rounds, leak.qber, leak.failure)
         if (code.syndrome_bits, code.candidates) != (plan.leak_bits, plan.candidates):
