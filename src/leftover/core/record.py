@@ -83,18 +83,20 @@ class Record:
 
     def select(self, rounds: slice | ArrayLike) -> "Record":
         """The rounds that a slice, a mask or a list of positions picks, with all columns."""
-        index = rounds if isinstance(rounds, slice) else np.asarray(rounds)
-        if not isinstance(index, slice) and index.dtype == np.uint8:
-            # Masks are held as bits, which NumPy would take for the positions 0 and 1.
-            index = as_bits(index, "a uint8 mask").view(bool)
-        if not isinstance(index, slice) and index.dtype.kind in "iu":
-            if index.ndim != 1 or len(np.unique(index % max(len(self), 1))) < len(index):
-                raise InputError("positions must be a list without repeats; a mask must be boolean")
+        index = rounds if isinstance(rounds, slice) else self._index(np.asarray(rounds))
         try:
             picked: dict[str, Any] = {name: c[index] for name, c in self.columns().items()}
         except IndexError as error:
             raise InputError(f"cannot select these of {len(self):,} rounds: {error}") from None
         return replace(self, **picked)
+
+    def _index(self, given: NDArray[Any]) -> NDArray[Any]:
+        if given.dtype == np.uint8:
+            # Masks are held as bits, which NumPy would take for the positions 0 and 1.
+            return as_bits(given, "a uint8 mask").view(bool)
+        if given.dtype.kind in "iu" and len(np.unique(given % max(len(self), 1))) < given.size:
+            raise InputError("positions must not repeat, and a mask must be boolean")
+        return given
 
     def __len__(self) -> int:
         return len(self.bits)
