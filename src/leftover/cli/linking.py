@@ -139,7 +139,7 @@ def _distil(
     settings, options = protocol.settings(), reading.options()
     if run.block_rounds is not None:
         validate.count("block_rounds", run.block_rounds, 100)
-    paths = block_paths(bits) if bits.is_dir() else [bits]
+    paths = block_paths(bits, options) if bits.is_dir() else [bits]
     inputs = {str(path): partial(read_side, path, role, options) for path in paths}
     with random_source(run.random_file) as randomness:
         work = Work(inputs, settings, run.block_rounds, randomness)

@@ -26,7 +26,8 @@ class ReadingFlags:
         _flag(
             "--format",
             metavar="FORMAT",
-            help="auto, text, digits, hex, packed, bytes, table, npy, mat, xlsx or qcrypto.",
+            help="auto, text, digits, hex, decimal, packed, bytes, table, json, npy, mat, xlsx "
+            "or qcrypto.",
         ),
     ] = "auto"
     bit_order: Annotated[
@@ -34,7 +35,7 @@ class ReadingFlags:
         _flag(
             "--bit-order",
             metavar="msb|lsb",
-            help="Which bit of a byte comes first, in packed and hex files.",
+            help="Which bit of a byte comes first, in packed, hex and decimal files.",
         ),
     ] = None
     bit_count: Annotated[
@@ -59,6 +60,24 @@ class ReadingFlags:
         None
     )
     bob_basis_column: Annotated[str | None, _column("--bob-basis-column", "Bob's bases")] = None
+    alice_bases: Annotated[
+        str | None, _flag("--alice-bases", metavar="FILE", help="Alice's bases, in their own file.")
+    ] = None
+    bob_bases: Annotated[
+        str | None, _flag("--bob-bases", metavar="FILE", help="Bob's bases, in their own file.")
+    ] = None
+    swap_bases: Annotated[
+        str | None,
+        _flag("--swap-bases", metavar="alice|bob", help="The party whose Z is the other's X."),
+    ] = None
+    detector_columns: Annotated[
+        str | None,
+        _flag(
+            "--detector-columns",
+            metavar="H,V,D,A",
+            help="The columns with each detector's clicks; or two, for bits 0 and 1.",
+        ),
+    ] = None
     detected_column: Annotated[
         str | None, _column("--detected-column", "0 for rounds without a detection")
     ] = None

@@ -64,8 +64,10 @@ class _CutInput:
         self.record = record
         self.starts = range(0, len(record), block_rounds or len(record) or 1)
         self._name, self._store = name, store
+        # Multiple clicks get new random bits at each reading, so marks go by what was recorded.
+        bits = record.columns().get("recorded_bits", record.bits)
         # Rounds without a detection hold no bit, so marks skip them.
-        bits = record.bits if record.detected is None else record.bits[record.detected.view(bool)]
+        bits = bits if record.detected is None else bits[record.detected.view(bool)]
         self._windows = Windows(bits)
         # A block may lie between the recorded windows of a longer one, so search the whole input.
         cut = len(self.starts) > 1

@@ -11,9 +11,10 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from leftover.errors import InputError
-from leftover.files.reading.binary import trimmed, unpacked
-from leftover.files.reading.content import BitString, Table
-from leftover.files.reading.options import ReadOptions
+from leftover.files.reading.binary import are_bytes, trimmed, unpacked
+from leftover.files.reading.content import BitString, Table, noted
+from leftover.files.reading.names import OUTCOME_ROLES, meaning_of
+from leftover.files.reading.options import PACKING, ReadOptions
 from leftover.files.reading.source import Source, check_round_count
 from leftover.files.reading.text import quoted
 
@@ -47,31 +48,51 @@ def parse_npy(source: Source) -> NDArray[Any]:
 def from_arrays(
     name: str, arrays: dict[str, NDArray[Any]], options: ReadOptions
 ) -> BitString | Table:
-    columns = dict(
-        column for label, array in arrays.items() for column in _columns(name, label, array)
-    )
+    found = {label: list(_columns(name, label, array)) for label, array in arrays.items()}
+    columns = [column for parts in found.values() for column in parts]
     if len(columns) > 1:
-        columns = {label: values for label, values in columns.items() if len(values) > 1}
+        columns = [(label, values) for label, values in columns if len(values) > 1]
     if not columns:
         raise InputError(
             f"{name} holds no vector of numbers or characters; save the bits as a plain array"
         )
-    check_round_count(max(map(len, columns.values())), name)
+    check_round_count(max(len(values) for _, values in columns), name)
+    skipped = [label for label, parts in found.items() if all(len(v) < 2 for _, v in parts)]
+    content = _content(name, columns, skipped, options)
+    return noted(content, "", dropped=lambda: [f"{quoted(label)}: no series" for label in skipped])
+
+
+def _content(
+    name: str, columns: list[tuple[str, NDArray[Any]]], skipped: list[str], options: ReadOptions
+) -> BitString | Table:
     if len(columns) == 1 and not options.named_columns:
-        [(label, values)] = columns.items()
-        if values.dtype.kind in "biuf" and ((values == 0) | (values == 1)).all():
-            return BitString(name, values.astype(np.uint8), label)
-        if values.dtype == np.uint8 and (options.format == "packed" or options.bit_order):
-            return BitString(name, trimmed(unpacked(values, name, options), name, options), label)
+        [(label, values)] = columns
+        # The only vector is the key by default, but not if something else has the key's name.
+        rivals = [other for other in skipped if meaning_of(other).role in OUTCOME_ROLES]
+        if rivals and rivals != [label] and meaning_of(label).role not in OUTCOME_ROLES:
+            raise InputError(
+                f"{name}: {quoted(rivals[0])} is not a vector of bits; "
+                f"if {quoted(label)} is meant, name it with `column`"
+            )
+        if values.dtype.kind in "biuf":
+            if ((values == 0) | (values == 1)).all():
+                return BitString(name, values.astype(np.uint8), label)
+            asked = options.format in ("packed", "decimal") or options.bit_order
+            if asked and (values.dtype == np.uint8 or are_bytes(values)):
+                if len(values) >= 64 and values.max() < 16:
+                    raise InputError(f"{name} holds small numbers such as states, not packed bits")
+                bits = trimmed(unpacked(values.astype(np.uint8), name, options), name, options)
+                return noted(BitString(name, bits, label), "packed", "format", *PACKING)
     import pyarrow
 
-    return Table(name, list(columns), [pyarrow.array(_plain(v)) for v in columns.values()])
+    arrays = [pyarrow.array(_plain(values)) for _, values in columns]
+    return Table(name, [label for label, _ in columns], arrays)
 
 
 def _columns(name: str, label: str, array: NDArray[Any]) -> Iterator[tuple[str, NDArray[Any]]]:
     if array.dtype.names:
         for field in array.dtype.names:
-            yield from _columns(name, field, array[field])
+            yield from _columns(name, f"{label}.{field}" if label else field, array[field])
         return
     if array.dtype.kind not in "biufSU" or not array.size:
         return
@@ -84,7 +105,7 @@ def _columns(name: str, label: str, array: NDArray[Any]) -> Iterator[tuple[str, 
     if array.dtype.kind in "SU" and array.size == 1:
         # A MATLAB character vector: one round to a character, unless it is a remark.
         text = str(_plain(array)[0])
-        if text and not text.upper().strip("01HVDAZX+-"):
+        if text and not text.upper().strip("01HVDAZX+-") and text.isascii():
             yield label, np.frombuffer(text.encode("ascii", "replace"), "S1")
     elif array.ndim == 1:
         yield label, array

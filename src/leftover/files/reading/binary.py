@@ -1,5 +1,7 @@
 """Bit strings stored eight to a byte, or one to a byte."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,6 +16,14 @@ _MOST_PADDING = 63
 
 def is_byte_per_bit(data: bytes) -> bool:
     return bool(np.frombuffer(data, np.uint8).max() <= 1)
+
+
+def are_bytes(numbers: NDArray[Any]) -> bool:
+    """Whether numbers are spread as random bytes are, unlike an index or the codes of states."""
+    sample = numbers[:256]
+    if len(np.unique(sample)) <= 8 or not 100 <= numbers.max() <= 255 or numbers.min() < 0:
+        return False
+    return bool((numbers == np.floor(numbers)).all() and (sample[1:] < sample[:-1]).mean() > 0.1)
 
 
 def parse_packed(source: Source, options: ReadOptions) -> Bits:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from leftover.core.bits import Bits
 from leftover.errors import InputError
+from leftover.files.reading.containers import refuse_failed_cell
 from leftover.files.reading.content import Column, Table
 from leftover.files.reading.labels import (
     BASIS_NOTATIONS,
@@ -18,6 +19,7 @@ from leftover.files.reading.labels import (
     NO_DETECTION,
     STATE_NOTATIONS,
     YES_NO,
+    is_value,
     normalised,
 )
 from leftover.files.reading.options import ReadOptions
@@ -37,6 +39,7 @@ class Outcomes(NamedTuple):
     detected: Mask
     bases: Bits | None
     """Where the column holds states."""
+    states: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +56,7 @@ class Cells:
     def of(cls, table: Table, index: int, title: str) -> "Cells":
         column = table.columns[index]
         spellings, codes = _characters(column) or _distinct_values(column)
+        refuse_failed_cell(table.name, "\n".join(spellings))
         return cls(table, title, spellings, [normalised(text) for text in spellings], codes)
 
     def decoded(self, meanings: Mapping[str, int]) -> NDArray[np.uint8]:
@@ -64,14 +68,24 @@ class Cells:
         code = self.codes[rows.argmax()]
         return self.labels[code] if code < len(self.labels) else ""
 
-    def fault(self, rows: Mask, problem: str) -> InputError:
+    def fault(self, rows: Mask, problem: str, value: str = "the value") -> InputError:
         """An error about the first of `rows`."""
-        row = int(rows.argmax())
-        code = self.codes[row]
-        value = quoted(self.spellings[code].strip()) if code < len(self.spellings) else "the value"
-        value = "an empty cell" if value == "''" else value
-        place = ", ".join(filter(None, (self.table.name, self.table.locate(row), self.title)))
+        row = self.table.locate(int(rows.argmax()))
+        place = ", ".join(filter(None, (self.table.name, row, self.title)))
         return InputError(f"{place}: {value} {problem}")
+
+    def stray(self, rows: Mask, problem: str) -> InputError:
+        """As `fault`, quoting the value if it is a typo or a marker, and so not data."""
+        code, label = self.codes[rows.argmax()], self.label_at(rows)
+        if len(self.labels) > 16 and not (label.isalpha() and len(label) > 4):
+            return self.fault(rows, problem)
+        is_marker = label in NO_DETECTION | DOUBLE_CLICK or {"0", "1", "-1"} <= set(self.labels)
+        is_word = len(label) > 3 and not is_value(label) and self.codes.size > 2 * rows.sum()
+        if is_marker or is_word or rows.sum() <= 2:
+            return self.fault(
+                rows, problem, quoted(self.spellings[code].strip()) if label else "an empty cell"
+            )
+        return self.fault(rows, problem)
 
 
 def read_outcomes(cells: Cells, options: ReadOptions, wanted: Mask) -> Outcomes:
@@ -84,13 +98,16 @@ def read_outcomes(cells: Cells, options: ReadOptions, wanted: Mask) -> Outcomes:
         dict.fromkeys(NO_DETECTION, MISSING) | meanings | dict.fromkeys(declared, MISSING)
     )
     if (unknown := (values == _UNKNOWN) & wanted).any():
-        raise cells.fault(unknown, _not_a_bit(cells, cells.label_at(unknown), states))
+        raise cells.stray(unknown, _not_a_bit(cells, cells.label_at(unknown), states))
     detected = (values < MISSING) & wanted
     values *= detected
-    return Outcomes(values & np.uint8(1), detected, values >> np.uint8(1) if states else None)
+    return Outcomes(
+        values & np.uint8(1), detected, values >> np.uint8(1) if states else None, states
+    )
 
 
-def read_bases(cells: Cells, options: ReadOptions, detected: Mask) -> Bits:
+def read_bases(cells: Cells, options: ReadOptions, detected: Mask) -> tuple[Bits, tuple[str, ...]]:
+    """The bases, and the labels of Z and X."""
     notations = [tuple(map(normalised, options.bases))] if options.bases else BASIS_NOTATIONS
     # A column keeps to one notation: among 0 and 1, an x is no basis. The first values choose it.
     seen = np.flatnonzero(np.bincount(cells.codes[detected][:100_000], minlength=256)[:_UNKNOWN])
@@ -101,19 +118,19 @@ def read_bases(cells: Cells, options: ReadOptions, detected: Mask) -> Bits:
     bases = cells.decoded({notation[0]: 0, notation[1]: 1})
     if (unknown := (bases == _UNKNOWN) & detected).any():
         if cells.label_at(unknown) in NO_DETECTION | _declared_missing(options):
-            raise cells.fault(unknown, "is no basis, but the round has a bit; fill in the basis")
-        raise cells.fault(
+            raise cells.stray(unknown, "is no basis, but the round has a bit; fill in the basis")
+        raise cells.stray(
             unknown,
             "is not one of the two bases. Write them throughout as Z/X, 0/1, +/x or "
             "rectilinear/diagonal, or name them with `basis_labels`, such as `basis_labels` 1,2",
         )
-    return bases * detected
+    return bases * detected, notation
 
 
 def read_flags(cells: Cells, remedy: str = "correct it, or pass `ignore_column`") -> Mask:
     values = cells.decoded(dict.fromkeys(NO_DETECTION, 0) | YES_NO)
     if (unknown := values == _UNKNOWN).any():
-        raise cells.fault(unknown, f"is not true or false; {remedy}")
+        raise cells.stray(unknown, f"is not true or false; {remedy}")
     return values == 1
 
 
@@ -179,8 +196,8 @@ def _not_a_bit(cells: Cells, label: str, states: Sequence[str]) -> str:
     if len(numbers) > 8:
         return (
             "is not a bit: the column looks like an index, counts or packed bytes. Name the right "
-            "one with `column`, `alice_column` or `bob_column`; for bytes in an array, "
-            "pass `bit_order`"
+            "one with `column`, `alice_column` or `bob_column`; bytes are read only "
+            "from a file that holds nothing else, with `bit_order`"
         )
     if numbers in ({0, 1, 2, 3}, {1, 2, 3, 4}):
         return (

@@ -1,13 +1,24 @@
 """What a file holds, before anything is known about whose it is."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias, TypeVar
 
 from leftover.core.bits import Bits
 
 Column: TypeAlias = Any
 """A pyarrow array. That library is slow to import, and bit strings do without it."""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How a file was understood."""
+
+    format: str = ""
+    used: frozenset[str] = frozenset()
+    """The options that bore on it."""
+    dropped: Callable[[], list[str]] = list
+    """Describes what was not read as rounds. Only `inspect` pays for that."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +28,7 @@ class BitString:
     heading: str = ""
     epochs: tuple[tuple[int, int], ...] = ()
     """Number and bit count of each qcrypto epoch."""
+    origin: Origin = Origin()
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,3 +38,20 @@ class Table:
     columns: Sequence[Column] = field(repr=False)
     locate: Callable[[int], str] = lambda row: f"entry {row + 1:,}"
     """Where a user finds a row."""
+    origin: Origin = Origin()
+
+
+Content = TypeVar("Content", bound=BitString | Table)
+
+
+def noted(
+    content: Content, kind: str, *used: str, dropped: Callable[[], list[str]] | None = None
+) -> Content:
+    """`content`, as found within a file of this `kind` with the help of these options."""
+    inner = content.origin
+    origin = Origin(
+        " in ".join(filter(None, (inner.format, kind))),
+        inner.used.union(used),
+        (lambda: dropped() + inner.dropped()) if dropped else inner.dropped,
+    )
+    return replace(content, origin=origin)

@@ -57,6 +57,19 @@ def parse_table(
     return Table(name, headings, table.columns, rows.locate)
 
 
+def text_column(values: bytes | list[bytes]) -> pyarrow.ChunkedArray:
+    """A column with a cell for each word of a list, or for each character of a string."""
+    if isinstance(values, list):
+        # In a list, an empty entry is a round and never a stray line.
+        cells = [value.decode(errors="replace").strip() or "null" for value in values]
+        return pyarrow.chunked_array([cells], pyarrow.string())
+    if not values.isascii():
+        values = values.decode(errors="replace").encode("ascii", "replace").replace(b"?", b"*")
+    buffers = [None, pyarrow.py_buffer(values)]
+    characters = pyarrow.Array.from_buffers(pyarrow.binary(1), len(values), buffers)
+    return pyarrow.chunked_array([characters.cast(pyarrow.string())])
+
+
 @dataclass(frozen=True)
 class _Rows:
     """A slow second pass that knows line numbers, for messages."""

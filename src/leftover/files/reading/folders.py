@@ -4,15 +4,31 @@ import re
 from pathlib import Path
 
 from leftover.errors import InputError
+from leftover.files.reading.options import ReadOptions
 from leftover.files.reading.qcrypto import HEADER, is_epoch_file
 
 _NOT_DATA = re.compile(r"(?i)\..*|~\$.*|.*~|readme.*|.*\.(md|log)|thumbs\.db|desktop\.ini")
 
 
-def block_paths(folder: str | Path) -> list[Path]:
+def block_paths(folder: str | Path, options: ReadOptions | None = None) -> list[Path]:
     """The blocks in a folder, block2 before block10. A folder of qcrypto epochs is one block."""
     paths = data_paths(Path(folder))
-    return [Path(folder)] if holds_epochs(paths) else paths
+    if holds_epochs(paths):
+        return [Path(folder)]
+    if len(paths) > 1 and options and (options.alice_bases or options.bob_bases):
+        raise InputError(
+            f"one file of bases cannot serve the {len(paths):,} blocks in {folder}; "
+            "give one block, or put each block's bases in its table"
+        )
+    # As blocks, Alice's and Bob's copies of one run would give two keys from one secret.
+    if all(any(party in path.name.lower() for path in paths) for party in ("alice", "bob")) and (
+        any(("alice" in path.name.lower()) != ("bob" in path.name.lower()) for path in paths)
+    ):
+        raise InputError(
+            f"the folder {folder} holds files of Alice's and of Bob's; every file in it is a "
+            "block, so give each party a folder of its own"
+        )
+    return paths
 
 
 def data_paths(folder: Path) -> list[Path]:

@@ -1,22 +1,20 @@
 """Tells a file's format, and hands the file to that format's parser."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 from leftover.errors import InputError
 from leftover.files.reading.arrays import from_arrays, parse_npy
 from leftover.files.reading.binary import is_byte_per_bit, parse_bytes, parse_packed
-from leftover.files.reading.bit_text import StrayValue, parse_bits, spaced
-from leftover.files.reading.containers import named_arrays, sheet_text
-from leftover.files.reading.content import BitString, Table
+from leftover.files.reading.containers import from_workbook, named_arrays
+from leftover.files.reading.content import BitString, Table, noted
 from leftover.files.reading.folders import data_paths, holds_epochs
-from leftover.files.reading.hex import looks_like_hex, parse_hex
-from leftover.files.reading.layout import Layout, find_layout
-from leftover.files.reading.options import ReadOptions
+from leftover.files.reading.json_text import from_json, looks_like_json
+from leftover.files.reading.options import PACKING, ReadOptions
+from leftover.files.reading.plain_text import from_text
 from leftover.files.reading.qcrypto import is_epoch_file, parse_epochs
 from leftover.files.reading.source import STANDARD_INPUT, Source, load
-from leftover.files.reading.text import encoding_of, to_utf8, without_comments
+from leftover.files.reading.text import encoding_of, to_utf8
 
 _FOREIGN = {
     rb"\x89HDF\r\n": "an HDF5 file",
@@ -28,31 +26,48 @@ _FOREIGN = {
     rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar": "an archive",
     rb"PQTTTR\0\0": "a file of time tags",
 }
+# What a file may turn out to be, where `format` has a wider meaning than one format.
+_FITTING = {
+    "npy": {"npy", "npz"},
+    "text": {"text", "table"},
+    "json": {"json", "text"},
+    "digits": {"text", "hex", "decimal", "table"},
+}
 
 
 def read_content(path: str | Path, options: ReadOptions) -> BitString | Table:
+    content: BitString | Table
     if str(path) != STANDARD_INPUT and _is_folder(Path(path)):
         paths = data_paths(Path(path))
         if not holds_epochs(paths):
             raise InputError(f"{path} is a folder, and not of qcrypto epochs; name a file in it")
-        return parse_epochs(str(path), map(load, paths))
-    source = load(path)
-    match kind := _format_of(source, options):
+        content = noted(parse_epochs(str(path), map(load, paths)), "qcrypto")
+    else:
+        source = load(path)
+        content = _parsed(source, _format_of(source, options), options)
+    kinds = {*content.origin.format.split(), "table" if isinstance(content, Table) else ""}
+    fits = kinds & _FITTING.get(options.format, {options.format})
+    return noted(content, "", "format") if fits else content
+
+
+def _parsed(source: Source, kind: str, options: ReadOptions) -> BitString | Table:
+    match kind:
         case "npy":
-            return from_arrays(source.name, {"": parse_npy(source)}, options)
+            return noted(from_arrays(source.name, {"": parse_npy(source)}, options), kind)
         case "mat" | "npz":
-            return from_arrays(source.name, named_arrays(source, kind), options)
+            return noted(from_arrays(source.name, named_arrays(source, kind), options), kind)
         case "xlsx":
-            sheet, text = sheet_text(source, options)
-            return _from_text(f"{source.name}, sheet {sheet!r}", text, "text", options)
+            return noted(from_workbook(source, options), kind, "sheet")
         case "qcrypto":
-            return parse_epochs(source.name, [source])
+            return noted(parse_epochs(source.name, [source]), kind)
         case "packed":
-            return BitString(source.name, parse_packed(source, options))
+            return noted(BitString(source.name, parse_packed(source, options)), kind, *PACKING)
         case "bytes":
-            return BitString(source.name, parse_bytes(source, options))
+            return noted(BitString(source.name, parse_bytes(source, options)), kind)
     text = to_utf8(source.data, encoding_of(source.data) or "utf-8")
-    return _from_text(source.name, text, kind, options)
+    if looks_like_json(text):
+        return noted(from_json(source.name, text, options), "json")
+    return from_text(source.name, text, kind, options)
 
 
 def _is_folder(path: Path) -> bool:
@@ -90,47 +105,4 @@ def _format_of(source: Source, options: ReadOptions) -> str:
         f"{source.name} is binary data that does not say its format. If it holds eight bits to a "
         "byte, pass `bit_order` msb (as numpy.packbits writes) or `bit_order` lsb, and "
         "`bit_count` if the last byte is padded"
-    )
-
-
-def _from_text(name: str, text: bytes, kind: str, options: ReadOptions) -> BitString | Table:
-    layout = find_layout(text, options)
-    body, first_line = text[layout.start :], 1 + text.count(b"\n", 0, layout.start)
-    if layout.delimiter:
-        return _table(name, body, first_line, layout, options)
-    heading = layout.names[0] if layout.names else ""
-    values = without_comments(body)
-    if kind == "hex" or (kind == "auto" and looks_like_hex(values)):
-        return BitString(name, parse_hex(values, name, first_line, options), heading)
-    tokens = spaced(values[:4096]).strip()
-    is_column = not re.search(rb"\S +\S|[01]{4}", tokens[:64])
-    if is_column and (options.blank_rows == "undetected" or b'""' in values):
-        return _table(name, body, first_line, layout, options)
-    try:
-        bits = parse_bits(values, name, first_line, any_shape=kind == "digits")
-    except StrayValue:
-        # States and missing outcomes are read as a table of one column.
-        if is_column and b"\n" in tokens and b"[" not in values:
-            return _table(name, body, first_line, layout, options)
-        entries = spaced(values).strip()
-        if b"\n" in entries or b" " not in entries or re.search(rb"[01]{4}|\.\.\.|, *,", values):
-            raise
-        row = _table(
-            name, entries.replace(b" ", b"\n"), 1, layout, replace(options, blank_rows=None)
-        )
-        return Table(name, row.headings, row.columns)
-    return BitString(name, bits, heading)
-
-
-def _table(name: str, body: bytes, first_line: int, layout: Layout, options: ReadOptions) -> Table:
-    # Imported here because pyarrow is slow to load, and bit strings do without it.
-    from leftover.files.reading.delimited import SINGLE_COLUMN, parse_table
-
-    return parse_table(
-        body,
-        name,
-        first_line,
-        layout.delimiter or SINGLE_COLUMN,
-        layout.names or ("",),
-        keep_empty_lines=options.blank_rows == "undetected",
     )

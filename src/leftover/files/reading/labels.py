@@ -7,6 +7,7 @@ NUMBER = re.compile(r"[+-]?(?:0|[1-9]\d*)(?:[.,]\d*)?(?:e[+-]?\d+)?")
 
 BITS = {"0": 0, "1": 1}
 
+SIGNED_ANGLES = ("0", "90", "45", "-45")
 STATE_NOTATIONS = (
     ("h", "v", "d", "a"),
     ("h", "v", "+", "-"),
@@ -14,7 +15,7 @@ STATE_NOTATIONS = (
     ("h", "v", "p", "m"),
     ("horizontal", "vertical", "diagonal", "antidiagonal"),
     ("0", "90", "45", "135"),
-    ("0", "90", "45", "-45"),
+    SIGNED_ANGLES,
     ("z0", "z1", "x0", "x1"),
 )
 """Each lists bits 0 and 1 of the Z basis, then bits 0 and 1 of the X basis."""

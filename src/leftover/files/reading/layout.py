@@ -8,23 +8,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from leftover.files.reading.labels import is_value
-from leftover.files.reading.names import OUTCOME_ROLES, Role, key_of, meaning_of
+from leftover.files.reading.names import OUTCOME_ROLES, Role, detector_of, key_of, meaning_of
 from leftover.files.reading.options import ReadOptions
 from leftover.files.reading.text import COMMENT
+from leftover.files.reading.titles import KEY_MATERIAL, is_declared, is_fault, split_label, titles
 
 _DELIMITERS = "\t;,| "
 _MOST_TITLE_LINES = 200
 _LONGEST_HEADER = 8192
 _COMMENT = re.compile(r'\s*"?(?:' + COMMENT.decode() + ")+")
-_KEY_MATERIAL = re.compile(
-    r"[01]{8}|[\da-fA-F]{16}|(?:\b[01]\W+){4}"
-    r"|[:=]\s*(?!10*\b)[01]{4,}\b"  # "key: 0110", but not "rounds: 1000"
-    r"|[\[{]\W{0,8}(?:np\.|[01]\b(?!/)|True|False)"
-)
-_WORDLESS_TITLE = re.compile(
-    r'[\s,;"]*(?:[-=*_]{3,}|\d+([-/.])\d\d?\1\d[\d :.TZ+]*|[a-zA-Z] *= *[\d.]+)[\s,;"]*'
-)
-_NO_WORD = re.compile(r"(?i)[a-fx]+|[hvdaz]+|inf|infinity|err|error|div|ref|num")
 
 
 @dataclass(frozen=True)
@@ -35,6 +27,8 @@ class Layout:
     """None for a bit string."""
     names: tuple[str, ...] = ()
     """A table's header, or the last title line of a bit string."""
+    label_bytes: int = 0
+    """The length of a label such as `key:` on the first line of a bit string."""
 
 
 class _Line(NamedTuple):
@@ -49,13 +43,19 @@ def find_layout(text: bytes, options: ReadOptions) -> Layout:
     content = [line for line in lines if not line.is_comment]
     if header := _best_header(lines, options):
         return header
-    titles = list(_titles(content))
-    start = titles[-1].end if titles else 0
-    if len(titles) < len(content) and (options.named_columns or options.format == "table"):
+    count = len(list(titles([line.text for line in content], options)))
+    start = content[count - 1].end if count else 0
+    first = content[count] if count < len(content) else None
+    if first and (label := split_label(first.text)):
+        width = len(first.text.encode()) - len(label[1].encode())
+        return Layout(first.start, None, (label[0],), width)
+    if first and (options.named_columns or options.format == "table"):
         for delimiter in _DELIMITERS:
-            if (count := len(_cells(content[len(titles)].text, delimiter))) > 1:
-                return Layout(start, delimiter, ("",) * count)
-    return Layout(start, None, (titles[-1].text.strip(' \t,;"'),) if titles else ())
+            if (width := len(_cells(first.text, delimiter))) > 1:
+                return Layout(start, delimiter, ("",) * width)
+    # numpy.savetxt writes its header as a comment.
+    above = [line for line in lines if first and line.start < first.start]
+    return Layout(start, None, (above[-1].text.strip(' \t,;"'),) if above else ())
 
 
 def holds_rounds(text: bytes, options: ReadOptions) -> bool:
@@ -78,6 +78,11 @@ def _best_header(lines: list[_Line], options: ReadOptions) -> Layout | None:
         for delimiter in _DELIMITERS:
             if names := _header(line, below, delimiter):
                 familiar = sum(_is_familiar(name, options) for name in names)
+                familiar += set("hvda") <= {name.lower() for name in names}
+                # Without a familiar name, `timeout,timeout` is a round and no header.
+                cells = [name for name in names if name]
+                if not familiar and all(is_fault(c) or is_declared([c], options) for c in cells):
+                    continue
                 if familiar > most and (familiar or (not line.is_comment and _is_data(below.text))):
                     best, most = Layout(line.end, delimiter, names), familiar
     return best
@@ -101,7 +106,7 @@ def _opening_lines(text: bytes) -> Iterator[_Line]:
             yield comment
         yield _Line(start, end, line, False)
         comment, count = None, count + 1
-        if count > _MOST_TITLE_LINES or (_is_data(line) and not _is_a_b(line)):
+        if count > _MOST_TITLE_LINES or (_is_data(line) and not _is_lettered(line)):
             return
 
 
@@ -112,11 +117,11 @@ def _header(line: _Line, below: _Line, delimiter: str) -> tuple[str, ...] | None
         names = re.split(r"\s{2,}", line.text.strip())
     if min(len(names), len(row)) < 2 or len(row) > len(names) + 2:
         return None
-    if not any(is_value(cell) for cell in row if cell) or _is_a_b(below.text):
+    if not any(is_value(cell) for cell in row if cell) or _is_lettered(below.text):
         return None
     if any(re.fullmatch(r"[-+\d.,]*\d(?:[eE][-+]?\d+)?", name) for name in names):
         return None
-    if _KEY_MATERIAL.search(line.text) or (_is_data(line.text) and not _is_a_b(line.text)):
+    if KEY_MATERIAL.search(line.text) or (_is_data(line.text) and not _is_lettered(line.text)):
         return None
     # Either line may end in delimiters that the other lacks.
     while len(names) > len(row) and not names[-1]:
@@ -142,12 +147,14 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 def _is_familiar(name: str, options: ReadOptions) -> bool:
     named = any(key_of(name) == key_of(column) for column in options.named_columns)
+    if len(name) > 2 and detector_of(name):
+        return True
     return named or meaning_of(name).role in (*OUTCOME_ROLES, Role.BASIS, Role.DECOY)
 
 
-def _is_a_b(line: str) -> bool:
-    """The header `A,B`, whose first name is also a state."""
-    return re.findall(r"\w+", line.lower()) == ["a", "b"]
+def _is_lettered(line: str) -> bool:
+    """The header `A,B` or `H,V,D,A`, whose names are also states."""
+    return sorted(re.findall(r"\w+", line.lower())) in (["a", "b"], ["a", "d", "h", "v"])
 
 
 def _is_data(line: str) -> bool:
@@ -155,25 +162,3 @@ def _is_data(line: str) -> bool:
     return all(map(is_value, tokens)) and any(
         re.match(r"(?i)(?:[01]+|true|false|[hvda])\b(?![-/:])", token) for token in tokens
     )
-
-
-def _titles(lines: list[_Line]) -> Iterator[_Line]:
-    """The opening lines that can be skipped without losing a round."""
-    below_heading = False
-    for line in lines:
-        cells = [cell.strip(' "') for cell in re.split(r"[,;\t]", line.text)]
-        if _KEY_MATERIAL.search(line.text) or sum(cell in ("0", "1") for cell in cells) > 1:
-            return
-        is_heading = meaning_of(line.text).role is not Role.OTHER and not is_value(line.text)
-        words = [word for word in re.findall(r"[^\W\d_]+", line.text) if _is_word(word)]
-        # Below a heading such as "bit", one word is more likely a spoilt value than a title.
-        if not (is_heading or _WORDLESS_TITLE.fullmatch(line.text) or len(words) > below_heading):
-            return
-        below_heading |= is_heading
-        yield line
-
-
-def _is_word(letters: str) -> bool:
-    if is_value(letters) or _NO_WORD.fullmatch(letters):
-        return False
-    return len(letters) > 2 or not letters.isascii()

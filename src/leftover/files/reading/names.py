@@ -21,6 +21,7 @@ class Role(Enum):
     DOUBLE_CLICK = auto()
     UNCLEAR_FLAG = auto()
     ROUND = auto()
+    DETECTOR = auto()
     DECOY = auto()
     OTHER = auto()
 
@@ -53,6 +54,36 @@ _PATTERNS = {
     "(?:id|index|idx|number|num|no|nr)|round|slot|seq|trial|shot|pulse",
 }
 _DECOY = re.compile(r"decoy|intensit|meanphoton|pulse(?:type|class|kind)")
+
+_DEVICE = "(?:det|detector|clicks?|counts?|spd|spad|apd|snspd|ch|channel|d)"
+_DETECTOR = re.compile(
+    f"(?P<before>alice|bob|tx|rx)?(?P<device>{_DEVICE})*?(?P<state>[hvda]|[zx][01]|\\d)"
+    f"(?:det|detector|clicks?|counts?)?(?P<after>alice|bob)?"
+)
+
+
+def detector_of(name: str) -> tuple[Party | None, str] | None:
+    """The party and the state or number in a name such as `bob_H`, `click_x0` or `det1`."""
+    match = _DETECTOR.fullmatch(key_of(name)[:40])
+    if not match or (match["state"].isdigit() and not match["device"]):
+        return None
+    owner = match["before"] or match["after"]
+    return next((party for party in _PARTIES if owner in _PARTIES[party]), None), match["state"]
+
+
+def names_bases(name: str) -> bool:
+    """Whether a heading or a file's name announces bases, and not the key from one basis."""
+    words = " ".join(_words(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[a-zA-Z])(?=\d)", " ", name)))
+    if re.search(
+        r"\b(?:[zx]|hv|da|match\w*|same|equal|both|one) bas[ie]s"
+        r"|bas[ie]s (?:[zx]\b|match|agree|recon|sift)",
+        words,
+    ):
+        return False
+    if re.search(r"bas[ie]s (?:and |then )?(?:bit|key|val)|(?:bits?|and|then) bas[ie]s", words):
+        return True
+    is_short = len(re.findall(r"[a-z]{2,}", words)) <= 3 and not re.search("key|bits", words)
+    return is_short and bool(re.search(r"bas[ie]s\b", words))
 
 
 def key_of(name: str) -> str:

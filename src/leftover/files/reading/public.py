@@ -7,7 +7,7 @@ from leftover.core import validate
 from leftover.core.record import Record
 from leftover.errors import InputError
 from leftover.files.reading.options import ReadOptions
-from leftover.files.reading.records import read_bits, read_pair, read_side
+from leftover.files.reading.records import one_side, read_pair, read_side
 
 PathLike = str | os.PathLike[str]
 
@@ -65,7 +65,7 @@ def read_one(path: PathLike, party: str | None = None, **options: object) -> Rec
     """
     [file], chosen = checked_paths(path), ReadOptions.of(**options)
     if party is None:
-        return Record(read_bits(file, chosen))
+        return one_side(file, None, chosen).record
     is_alice = validate.choice("party", party, ("alice", "bob")) == "alice"
     return read_side(file, "alice" if is_alice else "bob", chosen)
 

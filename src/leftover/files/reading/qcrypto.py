@@ -12,6 +12,11 @@ from leftover.files.reading.source import Source, check_round_count
 
 HEADER = struct.Struct("<4I")
 _TAGS = (3, 0x103)
+WARNING = (
+    "these are qcrypto epochs. qcrypto drops double clicks or gives them a fixed value, and it "
+    "sifts every half second while it measures. Each breaks an assumption of the proof, so no "
+    "certificate shows that a key from these bits is secret."
+)
 
 
 def is_epoch_file(data: bytes) -> bool:

@@ -4,6 +4,8 @@ import codecs
 import re
 from collections.abc import Sequence
 
+from leftover.files.reading.labels import is_value
+
 _PRINTABLE = bytes(range(32, 127)) + b"\t\n\r"
 _SAMPLE = 1 << 16
 _MARKS = (
@@ -17,8 +19,13 @@ _INVISIBLE = dict.fromkeys("\ufeff\u200b\u200e\u200f", "") | dict.fromkeys("\xa0
 
 # Excel writes failed cells as #N/A and the like: those are values, not comments.
 COMMENT = rb"(?:#(?!N/A|NV\b|[A-Z/0]+[!?])|%|//|```)"
+_MARKERS = (b"#", b"%", b"/", b"`")
 _COMMENT_LINE = re.compile(rb'\n[ \t]*"?' + COMMENT + rb"[^\n]*")
 _COMMENT_AT_END = re.compile(COMMENT + rb'(?<=[ \t]#)[^\n"]*(?=\n|\Z)')
+_DATA = re.compile(
+    r"(?i)(?:[\da-f][\W_]*){7}|(?:[01][\W_]*){4}|(?:[hvda][\W_]*){4}|(?:(?:true|false)\W*){2}"
+    r"|(?:\b\d{1,3}\W+){2}\d"
+)
 
 
 def encoding_of(data: bytes) -> str | None:
@@ -59,20 +66,39 @@ def to_utf8(data: bytes, encoding: str) -> bytes:
 
 def without_comments(text: bytes) -> bytes:
     """`text` with its comments emptied, so that every line keeps its number."""
-    if not any(marker in text for marker in (b"#", b"%", b"/", b"`")):
+    if not any(marker in text for marker in _MARKERS):
         return text
     text = _COMMENT_LINE.sub(b"\n", b"\n" + text)[1:]
     return _COMMENT_AT_END.sub(b"", text) if b"#" in text else text
 
 
+def comments(text: bytes) -> list[tuple[int, str]]:
+    """Each comment's line, counted from 0, and its words."""
+    if not any(marker in text for marker in _MARKERS):
+        return []
+    found = []
+    text = b"\n" + text
+    for pattern in (_COMMENT_LINE, _COMMENT_AT_END):
+        line, counted = -1, 0
+        for match in pattern.finditer(text):
+            line += text.count(b"\n", counted, match.end())
+            counted = match.end()
+            found.append((line, match[0][:200].decode(errors="ignore").strip('\n\t "#%/`,;')))
+    return sorted(set(found))
+
+
 def quoted(value: str) -> str:
     """A value for a message, unless it could be a stretch of key."""
-    if len(value) > 40 or re.search(r"(?i)(?:[\da-f][\W_]*){7}|(?:[01][\W_]*){5}|[hvda]{5}", value):
+    if len(value) > 40 or _DATA.search(value):
         return f"a value of {len(value):,} characters"
     return repr(value)
 
 
 def listed(names: Sequence[str]) -> str:
+    """Names for a message, unless they are a row of data that was taken for a header."""
+    values = [name for name in names[:12] if name and is_value(name)]
+    if len(set(values)) < len(values) or sum(not name.isalpha() for name in values) > 1:
+        return f"the numbers 1 to {len(names):,}"
     return ", ".join(map(quoted, names[:12])) + (", ..." if len(names) > 12 else "")
 
 
