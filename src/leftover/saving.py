@@ -47,6 +47,10 @@ def run_paths(out: Path) -> list[Path]:
     return [out / name for name in ("alice.key", "bob.key", "certificate.json", "transcript.npz")]
 
 
+def extraction_paths(out: Path) -> list[Path]:
+    return [out, Path(f"{out}.certificate.json"), Path(f"{out}.seed")]
+
+
 def written_bits(key_bits: int, key_format: str) -> int:
     return key_bits if key_format == "bits" else key_bits // 8 * 8
 
@@ -62,10 +66,11 @@ def _files(result: Any, out: Path, key_format: str) -> tuple[Files, Files]:
         }
         return public, {path: writing.key_file(key, key_format)[0] for path, key in keys.items()}
     if isinstance(result, Extraction):
-        return {
-            Path(f"{out}.certificate.json"): writing.json_file(result.certificate),
-            Path(f"{out}.seed"): writing.key_file(result.seed, "bits")[0],
-        }, {out: writing.key_file(result.key, key_format)[0]}
+        _, certificate, seed = extraction_paths(out)
+        public = {certificate: writing.json_file(result.certificate)}
+        if result.fresh_seed:
+            public[seed] = writing.key_file(result.seed, "bits")[0]
+        return public, {out: writing.key_file(result.key, key_format)[0]}
     if hasattr(result, "certificate"):
         if result.certificate is None:
             raise InputError("there is no key, and so no certificate to save")

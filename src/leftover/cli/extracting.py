@@ -30,31 +30,31 @@ def extract(
         typer.Option(metavar="FORMAT", help="As --format, for the seed; top bit first if packed."),
     ] = "auto",
     key_format: KeyFormat = "binary",
+    trust_entropy: Annotated[
+        bool, typer.Option("--trust-entropy", help="Go on even if the bits contradict the bound.")
+    ] = False,
 ) -> Report:
     """Hash bits to a key, given your own entropy bound."""
+    from leftover import saving
     from leftover.files import writing
     from leftover.files.reading import ReadOptions, read_bits
+    from leftover.files.reading.records import one_side
 
     validate.choice("key_format", key_format, writing.KEY_FORMATS)
-    certificate_path, seed_path = Path(f"{out}.certificate.json"), Path(f"{out}.seed")
-    writing.require_writable([out, certificate_path, *([] if seed_file else [seed_path])])
+    writing.require_writable(saving.extraction_paths(out)[: 2 if seed_file else 3])
     with status("Reading and hashing"):
-        bits, seed = read_bits(source, reading.options()), None
+        bits, seed = one_side(source, None, reading.options()).record, None
         if seed_file:
             try:
                 seed = read_bits(seed_file, ReadOptions(format=seed_format, assume_packed=True))
             except leftover.InputError as error:
                 raise leftover.InputError(str(error).replace("`format`", "`seed_format`")) from None
-        result = leftover.extract(bits, min_entropy, eps_sec, smoothing=smoothing, seed=seed)
-    key, written_bits = writing.key_file(result.key, key_format)
-    public = {certificate_path: writing.json_file(result.certificate)}
-    if not seed_file:
-        public[seed_path] = writing.key_file(result.seed, "bits")[0]
-    writing.write_new(public, {out: key})
-    files = [str(path) for path in (out, *public)]
-    lines = [
-        f"{result.key_bits:,} key bits from {len(bits):,} input bits, within {eps_sec:g} of ideal "
-        "if the entropy bound is true.",
-        f"Wrote {out} ({written_bits:,} bits), {' and '.join(files[1:])}.",
-    ]
-    return Report(result.certificate | {"written_bits": written_bits, "files": files}, lines)
+        result = leftover.extract(
+            bits, min_entropy, eps_sec, smoothing=smoothing, seed=seed, trust_entropy=trust_entropy
+        )
+    files = [str(path) for path in saving.save(result, out, key_format=key_format)]
+    report, written_bits = result.report(), saving.written_bits(result.key_bits, key_format)
+    return Report(
+        {**report.fields, "written_bits": written_bits, "files": files},
+        [*report.lines, f"Wrote {out} ({written_bits:,} bits), {' and '.join(files[1:])}."],
+    )
