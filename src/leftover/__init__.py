@@ -39,6 +39,8 @@ if TYPE_CHECKING:
     from leftover.protocol.extraction import Extraction as Extraction
     from leftover.protocol.extraction import extract as extract
     from leftover.saving import save as save
+    from leftover.studies.inspection import Inspection as Inspection
+    from leftover.studies.inspection import inspect as inspect
     from leftover.studies.reproduction import reproduce as reproduce
     from leftover.studies.sweep import Point as Point
     from leftover.studies.sweep import sweep as sweep
@@ -55,6 +57,7 @@ _HOMES = {
     "Extraction": "protocol.extraction",
     "FixedPlan": "analyses.fixed.plans",
     "InputError": "errors",
+    "Inspection": "studies.inspection",
     "JointPlan": "analyses.joint",
     "LeftoverError": "errors",
     "LinkError": "errors",
@@ -68,6 +71,7 @@ _HOMES = {
     "check": "files.certificates",
     "distil": "protocol.distillation",
     "extract": "protocol.extraction",
+    "inspect": "studies.inspection",
     "min_block": "analyses.jobs",
     "plan": "analyses.jobs",
     "read": "files.reading",

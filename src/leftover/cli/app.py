@@ -7,7 +7,16 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from leftover.cli import certifying, distilling, extracting, keys, linking, planning, studying
+from leftover.cli import (
+    certifying,
+    distilling,
+    extracting,
+    inspecting,
+    keys,
+    linking,
+    planning,
+    studying,
+)
 from leftover.cli.command import Report, command
 from leftover.cli.failures import failure_fields
 from leftover.core.version import __version__
@@ -17,6 +26,7 @@ _COMMANDS: dict[str, Callable[..., Report]] = {
     "demo": distilling.demo,
     "distil": distilling.distil,
     "distill": distilling.distil,
+    "inspect": inspecting.inspect,
     "plan": planning.plan,
     "certify": certifying.certify,
     "check": certifying.check,
