@@ -1,0 +1,1 @@
+"""Decoy states: a key from weak laser pulses. The proof is in docs/proofs/decoy.md."""
