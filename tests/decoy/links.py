@@ -8,6 +8,7 @@ from leftover.analyses.decoy.channel import Channel, expected_counts
 from leftover.analyses.decoy.pulses import detect, honest_response
 from leftover.analyses.decoy.source import Source
 from leftover.bounds.entropy import binary_entropy
+from leftover.core.record import Record
 
 FIELDS = {
     "intensities": [0.55, 0.12, 0.0],
@@ -82,3 +83,19 @@ def pulse_kinds(source: Source, witness, basis: int, mu, alice_z: float, bob_z: 
         table = np.array([entry for entry in kind if entry[1] < len(witness.weights)])
         chances, which, setting, score = table.T
         yield chances / chances.sum(), which.astype(int), setting.astype(int), score
+
+
+def records(run, kept=slice(None), **alices):
+    alice = Record(run.alice_bits, run.alice_bases, **{"settings": run.settings} | alices)
+    return alice.select(kept), Record(run.bob_bits, run.bob_bases).select(kept)
+
+
+def count_rows(source: Source, detections: float, dropped=True, **noise):
+    """The table that another system would report."""
+    counts = expected_counts(source, channel(source, detections, **noise), dropped=dropped)
+    columns = {name: cells for name, cells in vars(counts).items() if cells is not None}
+    return [
+        {"basis": "ZX"[b], "setting": label} | {n: round(c[b, i]) for n, c in columns.items()}
+        for b in (0, 1)
+        for i, label in enumerate(source.labels)
+    ]

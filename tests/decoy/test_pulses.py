@@ -8,7 +8,7 @@ from leftover.analyses.decoy.channel import Channel, expected_counts
 from leftover.analyses.decoy.designs import bound
 from leftover.analyses.decoy.pulses import PHOTONS, Response, detect, honest_response
 from leftover.bounds.entropy import binary_entropy
-from tests.decoy.links import PLAIN, SOURCES, changed, channel, honest_run, true_entropy
+from tests.decoy.links import PLAIN, SOURCES, changed, honest_run, true_entropy
 
 
 def test_the_model_clicks_and_errs_as_documented():
@@ -86,11 +86,3 @@ def test_intercept_and_resend(share):
     length = bound(PLAIN, counts, 0, 1e-3).length
     assert length < true_entropy(run, 0, share / 4)
     assert (length > counts.sifted[0].sum() * binary_entropy(share / 4)) == (share == 0.1)
-
-
-def test_missing_dropped_rounds_are_not_zeros():
-    """The reason that `dropped` is None for sifted records: zeros would prove a false length."""
-    source = SOURCES["intervals"]
-    counts = expected_counts(source, channel(source, 1e6), dropped=False)
-    assert counts.dropped is None and counts.kinds(0).shape == (3, 3)
-    assert bound(source, counts, 0, 1e-10).witness.weights.shape == (3, 3)

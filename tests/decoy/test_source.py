@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from leftover import InputError
-from leftover.analyses.decoy.source import Source, as_source, bob_z_range, setting_chances
+from leftover.analyses.decoy.source import Source, as_source, bob_z_range, setting_chances, setting_index
 from tests.decoy.links import FIELDS, PLAIN, SOURCES, changed
 
 
-@pytest.mark.parametrize("source", [*SOURCES.values(), changed(labels=['a"b', "μ\\", 2])])
+@pytest.mark.parametrize("source", [*SOURCES.values(), changed(labels=["weak decoy", "μ1", -2])])
 def test_a_source_survives_its_file(source, tmp_path):
     (tmp_path / "source.toml").write_text(source.to_toml(), encoding="utf-8")
     assert Source.read(tmp_path / "source.toml") == source
@@ -33,6 +33,7 @@ def test_a_source_survives_its_file(source, tmp_path):
         ("probabilities_x", [0.333, 0.333, 0.333]),
         ("labels", ["a", "A", "b"]),
         ("labels", ["a", "", "b"]),
+        ("labels", ["a", "=1+1", "b"]),
         ("labels", ["a", ["b"], "c"]),
         ("alice_z", 1),
         ("alice_z", True),
@@ -76,3 +77,13 @@ def test_probabilities_are_divided_by_their_sum():
 )
 def test_a_passive_receiver_reaches_one_half(share, expected):
     assert bob_z_range(changed(bob_z=share, receiver="passive")) == expected
+
+
+def test_settings_may_be_labels_indices_or_intensities():
+    for written in (["Vacuum", "signal"], ["2", "0"], ["0", "0.55"], ["0.0", "5.5e-1"]):
+        assert setting_index(PLAIN, written) == [2, 0]
+    assert setting_index(changed(labels=[2, 1, 0]), ["0", "1", "2"]) == [2, 1, 0]
+    with pytest.raises(InputError, match="two ways"):
+        setting_index(Source([1, 0], [0.5, 0.5], 0.5, 0.5), ["0", "1"])
+    with pytest.raises(InputError, match="are not those of"):
+        setting_index(PLAIN, ["signal", "1"])

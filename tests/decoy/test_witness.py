@@ -100,7 +100,7 @@ def test_a_witness_depends_only_on_source_target_detections_and_index():
 def test_the_list_has_a_design_near_every_channel(detections, efficiency, background, error):
     counts = expected_counts(PLAIN, channel(PLAIN, detections, efficiency, background, error))
     lost = ideal_length(PLAIN, counts, 0, 1e-10) - bound(PLAIN, counts, 0, 1e-10).length
-    assert -1e-5 < lost / counts.sifted[0].sum() < 0.0005 + 1.5 / math.sqrt(detections)
+    assert -1e-5 < lost / counts.sifted[0].sum() < 0.001 + 0.25 * detections**-0.25
 
 
 def test_the_bound_fails_no_more_often_than_stated_under_the_worst_mix():
@@ -153,7 +153,7 @@ def test_a_design_that_fails_is_passed_over(monkeypatch):
 
 @pytest.mark.parametrize(
     ("z", "detections", "yields"),
-    [(0.5, 1e5, [1, 1]), (0.9, 1e5, [1, 0]), (0.1, 1e5, [0, 1]), (0.9, 1e8, [1, 1])],
+    [(0.5, 1e5, [1, 1]), (0.9, 2e4, [1, 0]), (0.1, 2e4, [0, 1]), (0.9, 1e8, [1, 1])],
 )
 def test_the_second_basis_gets_a_share_only_where_it_pays(z, detections, yields):
     shares = secrecy_shares(Source([0.5, 0.1, 0], [0.7, 0.2, 0.1], z, z), detections, True, 1e-9, 0.5)

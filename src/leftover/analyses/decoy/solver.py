@@ -12,7 +12,6 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg.lapack import dposv
 
 from leftover.analyses.decoy.source import Source
 from leftover.analyses.decoy.witness import MAX_GAMMA, TERM_KIND, Witness, repaired, scores, table
@@ -81,6 +80,8 @@ def _maximise(
     rows: Floats, term: Floats, weight: Floats, counts: Floats, cost: float, overlap: float
 ) -> tuple[Floats, float, float]:
     """The weights, t and q. The objective is per detection, so slacks and duals are of order 1."""
+    from scipy.linalg.lapack import dposv
+
     total, size = counts.sum(), len(counts)
     least_t = 1 / MAX_GAMMA
     a, t, q = np.zeros(size), least_t + math.sqrt(total / cost), 0.05

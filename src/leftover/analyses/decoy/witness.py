@@ -43,7 +43,7 @@ class Witness:
         """L for these counts, a shade low so that its floor is never above the exact one's."""
         parts = self.weights * kinds
         penalty = (design_bits - math.log2(eps_sec)) / self.gamma - 2 * math.log2(self.gamma) + 7
-        return float(parts.sum() - penalty - 1e-14 * (np.abs(parts).sum() + penalty))
+        return float(math.fsum(parts.flat) - penalty - 1e-14 * (np.abs(parts).sum() + penalty))
 
 
 @dataclass(frozen=True, eq=False)
