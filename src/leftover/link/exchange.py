@@ -12,7 +12,7 @@ from leftover.link.codec import Content, Receipt, Stop, Tag
 from leftover.link.mac import tag_length
 from leftover.link.seeds import Seeds
 from leftover.protocol.distillation import make_party
-from leftover.protocol.messages import ANNOUNCEMENTS, BobLabels, Message, Sample
+from leftover.protocol.messages import ANNOUNCEMENTS, BobLabels, Labels, Message, Sample
 from leftover.protocol.party import Outcome, Party
 from leftover.protocol.randomness import Randomness
 from leftover.protocol.settings import Settings
@@ -111,6 +111,7 @@ class Exchange:
             if isinstance(message, BobLabels) and party.role == "alice":
                 # Sent ahead of the party's own copy, so that both sides plan at the same time.
                 for announced in party.announcement():
+                    self._spend_for(announced, block)
                     self.channel.send(announced)
             for reply in self._replies(party, message, block):
                 if isinstance(reply, Sample):
@@ -135,8 +136,11 @@ class Exchange:
             raise
 
     def _spend_for(self, content: Content, block: Block | Refused) -> None:
-        """Call before each message is sent or used. The first after the labels spends the block."""
-        discloses = isinstance(content, Message) and not isinstance(content, ANNOUNCEMENTS)
+        """Call before each message is sent or used. Any but the labels spends the block.
+
+        Decoy settings do too: once announced, their rounds must never join a later block.
+        """
+        discloses = isinstance(content, Message) and not isinstance(content, Labels)
         if discloses and isinstance(block, Block):
             self._spend(block)
 

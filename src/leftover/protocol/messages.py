@@ -156,7 +156,7 @@ STAGED_STATES: States = {
 }
 
 ANNOUNCEMENTS = (Labels, Choices)
-"""The messages that hold none of a party's bits, and so spend no block."""
+"""The messages that hold none of a party's bits."""
 
 _MAX_JSON_BYTES = 1 << 16
 
