@@ -10,6 +10,7 @@ from leftover.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from leftover.analyses.adaptive import AdaptivePlan as AdaptivePlan
+    from leftover.analyses.decoy.source import Source as Source
     from leftover.analyses.fixed.certify import Certification as Certification
     from leftover.analyses.fixed.plans import FixedPlan as FixedPlan
     from leftover.analyses.jobs import certify as certify
@@ -63,6 +64,7 @@ _HOMES = {
     "Point": "studies.sweep",
     "ReatPlan": "analyses.reat",
     "Record": "core.record",
+    "Source": "analyses.decoy.source",
     "Step": "errors",
     "certify": "analyses.jobs",
     "check": "files.certificates",

@@ -9,6 +9,7 @@ import leftover
 from leftover.analyses import table
 from leftover.certificates.kinds import KINDS
 from tests.blocks import block, distil
+from tests.decoy.links import PLAIN
 
 ROUNDS = 6000
 
@@ -17,8 +18,13 @@ def single_photons(intercepted):
     return *block(ROUNDS, 0.25 if intercepted else 0.008), {"qber": 0.01}
 
 
+def weak_pulses(intercepted):
+    link = {"pulses": 10**7, "loss": 22, "misalignment": 0.25 if intercepted else 0.008}
+    return *leftover.simulate(source=PLAIN, seed=1, **link), {"source": PLAIN}
+
+
 # An analysis that needs other rounds or options names its own maker here.
-BLOCKS = {}
+BLOCKS = {"decoy": weak_pulses}
 
 
 def run(name, intercepted=False):

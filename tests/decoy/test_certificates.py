@@ -63,7 +63,9 @@ def broken_rows(witness, source=PLAIN):
         return {name for name, total in rows if not total <= 0}
 
 
-SAFE = {"gamma": 1e-4, "q": 0.02, "u": [0.0] * 3, "v": [0.0] * 3} | dict.fromkeys("zxy", [-30.0] * 3)
+SAFE = {"gamma": 1e-4, "q": 0.02, "u": [0.0] * 3, "v": [0.0] * 3} | dict.fromkeys(
+    "zxy", [-30.0] * 3
+)
 TWO_AND_MORE = {
     "z": "in the key's basis",
     "x": "without an error in the other basis",
@@ -75,7 +77,7 @@ TWO_AND_MORE = {
     ("changes", "row"),
     [
         ({"z": [-30.0, -30.0, 400.0]}, "no photon"),
-        ({"x": [-200.0, 3500.0, -1e4], "y": [-900.0] * 3}, "one photon without an error"),
+        ({"x": [-500.0, 9000.0, -3e4], "y": [-3e3] * 3}, "one photon without an error"),
         ({"y": [-200.0, 3500.0, -1e4], "x": [-900.0] * 3}, "one photon with an error"),
         *(
             ({n: [-900.0] * 3 for n in "zxy"} | {kind: [-1.0, 60.0, 0.0]}, f"2 photons {name}")
@@ -101,7 +103,9 @@ def test_a_row_in_the_middle_is_checked():
     # With r = 2^j, the row goes as -(r - 2^9.5) (r - 2^10.5), which is positive only at j = 10.
     terms = zip([-1, 2**9.5 + 2**10.5, -(2.0**20)], [0.8, 0.4, 0.2], strict=True)
     z = [1e-8 * term * math.exp(mu) for term, mu in terms]
-    assert broken_rows(SAFE | {"z": z, "y": [-90.0] * 3}, source) == {"10 photons in the key's basis"}
+    assert broken_rows(SAFE | {"z": z, "y": [-90.0] * 3}, source) == {
+        "10 photons in the key's basis"
+    }
 
 
 @pytest.mark.parametrize(
@@ -182,7 +186,9 @@ def test_the_certificate_names_its_design(issued):
 def test_each_dialogue_pays_for_where_it_stopped():
     fixed = certify()
     z, x = fixed.certificate["parts"]
-    assert x["key_bits"] == x["eps_sec"] == 0 and "Another system" in str(leftover.check(fixed.certificate))
+    assert x["key_bits"] == x["eps_sec"] == 0 and "Another system" in str(
+        leftover.check(fixed.certificate)
+    )
     size = math.log2(z["rounds"] + 1)
     assert fixed.key_bits - certify(dialogue="cascade").key_bits == math.ceil(size) + 50_000
     stops = math.ceil(size + math.log2(math.comb(50_007, 7)))
@@ -196,7 +202,14 @@ def test_no_key_is_explained():
         certify(tag_bits=32)
 
 
-TABLE = "basis,setting,sifted,errors\nZ,0,9000,90\nZ,1,600,6\nZ,2,3,1\nX,0,1700,17\nX,1,110,1\nX,2,0,0\n"
+TABLE = """basis,setting,sifted,errors
+Z,0,9000,90
+Z,1,600,6
+Z,2,3,1
+X,0,1700,17
+X,1,110,1
+X,2,0,0
+"""
 
 
 @pytest.mark.parametrize(
@@ -230,3 +243,16 @@ def test_tables_of_any_separator_agree(separator, tmp_path):
         (tmp_path / name).write_text(text, encoding="utf-8")
     first, second = (certify(counts=tmp_path / name, leak_bits=900) for name in "ab")
     assert first.certificate == second.certificate is not None
+
+
+@pytest.mark.parametrize(("analysis", "own"), [("adaptive", {"sampling": "bases"}), ("joint", {})])
+def test_a_table_without_settings_serves_single_photons(analysis, own):
+    rows = [
+        {"basis": "X", "sifted": 4950, "errors": 40},
+        {"basis": "Z", "sifted": 5050, "errors": 60},
+    ]
+    run = {"analysis": analysis, "leak_bits": 1000, "tag_bits": 45}
+    spelled = leftover.certify(rounds=(5050, 4950), errors=(60, 40), **run, **own)
+    assert leftover.certify(counts=rows, **run).certificate == spelled.certificate is not None
+    with pytest.raises(InputError, match="settings need `source`"):
+        leftover.certify(counts=ROWS, **run)

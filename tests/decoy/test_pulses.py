@@ -56,7 +56,9 @@ def test_the_length_stays_below_the_truth(name, error):
 
 def attacked(clicks, wrong_share):
     clicks = np.array([[0.7], [0.3]]) * clicks
-    return detect(PLAIN, 4 * 10**7, Response(clicks, clicks * wrong_share), np.random.default_rng(4))
+    return detect(
+        PLAIN, 4 * 10**7, Response(clicks, clicks * wrong_share), np.random.default_rng(4)
+    )
 
 
 @pytest.mark.parametrize("singles_kept", [0, 0.1, 0.5])

@@ -104,7 +104,7 @@ def test_the_list_has_a_design_near_every_channel(detections, efficiency, backgr
 
 
 def test_the_bound_fails_no_more_often_than_stated_under_the_worst_mix():
-    """Eve lets through only the kinds of pulse whose rows are tight, and any design may be taken."""
+    """Eve passes only the kinds of pulse whose rows are tight, and any design may be taken."""
     eps, detections, trials = 0.1, 20_000, 3000
     rng, choices = np.random.default_rng(2), Designs(PLAIN, 0, detections, True, eps)
     witnesses = [choices.witness(design) for design in range(2**choices.bits)]
@@ -133,7 +133,7 @@ def test_repair_lowers_an_invalid_witness_just_enough():
 
 
 def test_a_failed_solve_gives_no_length_and_says_why(monkeypatch):
-    monkeypatch.setattr(solver, "_maximise", lambda *problem: (np.full(15, 1e300), 5.0, 0.1))
+    monkeypatch.setattr(solver, "maximise", lambda *problem: (np.full(15, 1e300), 5.0, 0.1))
     with pytest.raises(NumericalError, match="search for a decoy-state witness"):
         bound(PLAIN, honest_run(PLAIN, 1e4, seed=1).counts(3), 0, 1e-10)
 
@@ -156,7 +156,9 @@ def test_a_design_that_fails_is_passed_over(monkeypatch):
     [(0.5, 1e5, [1, 1]), (0.9, 2e4, [1, 0]), (0.1, 2e4, [0, 1]), (0.9, 1e8, [1, 1])],
 )
 def test_the_second_basis_gets_a_share_only_where_it_pays(z, detections, yields):
-    shares = secrecy_shares(Source([0.5, 0.1, 0], [0.7, 0.2, 0.1], z, z), detections, True, 1e-9, 0.5)
+    shares = secrecy_shares(
+        Source([0.5, 0.1, 0], [0.7, 0.2, 0.1], z, z), detections, True, 1e-9, 0.5
+    )
     assert [share > 0 for share in shares] == yields
     assert 0.999e-9 < sum(shares) <= 1e-9
 

@@ -67,8 +67,12 @@ class Analysis:
     min_block: Callable[..., Any] | None = None
     certify: Callable[..., Any] | None = None
     simulate: Callable[..., Any] | None = sifted_bits
+    example: Callable[[int, float], dict[str, Any]] = lambda m, q: {"rounds": m, "qber": q}
+    """The options of `simulate` for a demonstration with about these rounds and errors."""
     distil: type[Rules] | None = None
     summarise: Callable[[Mapping[str, Any]], Iterable[str]] = lambda certificate: ()
     """How a key was made, from its certificate."""
+    figures: Callable[[Mapping[str, Any]], Mapping[str, Any]] = lambda certificate: {}
+    """What a run's JSON holds beside its certificate."""
     caveats: Callable[[Mapping[str, Any]], Iterable[str]] = sampling_caveats
     """The assumptions of a certificate that its summary spells out."""

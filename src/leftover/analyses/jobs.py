@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from leftover.analyses import table
+from leftover.analyses import count_tables, table
 from leftover.core.defaults import ANALYSIS, EPS_COM, EPS_TOT, OVERLAP
 
 
@@ -120,7 +120,9 @@ def certify(
         **options: For the others than fixed: the exact `errors`; the `dialogue`, which is "fixed"
             for one syndrome, "cascade", or "staged" with its number of `frames`; and for joint
             the `basis_share`. A pair gives each part its own `leak_bits`; one total is charged
-            to both.
+            to both. `counts` is a table of basis, sifted and errors, as a CSV file or a list of
+            dicts. With a `source` it has a row for each setting, and one number of `leak_bits`
+            takes key from Z alone.
 
     Returns:
         A result with `key_bits` and `certificate`, which is None if there is no key.
@@ -150,7 +152,8 @@ def simulate(
         qber: The chance that a round is wrong, independently of the others.
         seed: Makes the block repeatable.
         analysis: The analysis that the block is meant for.
-        **options: The analysis's own options, named like the command's flags.
+        **options: For laser pulses, in place of `rounds` and `qber`: the `source`, `pulses`, `loss`
+            in dB, and any of `background`, `misalignment` and `afterpulse`.
 
     Returns:
         Alice's and Bob's rounds, as `distil` takes them.
@@ -169,4 +172,5 @@ def simulate(
 def _do(job: str, analysis: str | None, options: dict[str, Any], **named: Any) -> Any:
     options = named | options
     analysis = table.spelled(analysis, options.pop("adaptive", False))
-    return table.run(job, table.choose(job, analysis, options), options)
+    row = table.choose(job, analysis, options)
+    return table.run(job, row, count_tables.expanded(options, table.options_of(row, job)))

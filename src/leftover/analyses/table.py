@@ -5,14 +5,14 @@ from inspect import Parameter, signature
 from numbers import Real
 from typing import Any
 
-from leftover.analyses import adaptive, fixed, joint, reat
+from leftover.analyses import adaptive, decoy, fixed, joint, reat
 from leftover.analyses.interface import Analysis
 from leftover.core import validate
 from leftover.core.defaults import ANALYSIS, EPS_COM, EPS_TOT, OVERLAP
 from leftover.errors import InputError
 
 ANALYSES: dict[str, Analysis] = {
-    module.ANALYSIS.name: module.ANALYSIS for module in (fixed, adaptive, joint, reat)
+    module.ANALYSIS.name: module.ANALYSIS for module in (fixed, adaptive, joint, decoy, reat)
 }
 
 # Options with a default that is not None or False. At that value they count as not given.

@@ -13,6 +13,7 @@ from leftover.cli.options import (
     BasisShare,
     EpsTot,
     Overlap,
+    SourceFile,
     count_option,
     counts_option,
 )
@@ -21,11 +22,17 @@ from leftover.core.defaults import EPS_TOT, OVERLAP
 
 def certify(
     leak_bits: Annotated[
-        Any, counts_option("Bits that error correction disclosed: in all, or for each part.")
+        Any,
+        counts_option("Bits that error correction disclosed: in all (decoy: in Z), or by part."),
     ],
     rounds: Annotated[Any, counts_option("Sifted rounds; for each part with adaptive.")] = None,
     analysis: Analysis = None,
     adaptive: Adaptive = False,
+    source: SourceFile = None,
+    counts: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A table of basis, sifted, errors; with decoy, setting."),
+    ] = None,
     test_rounds: Annotated[int | None, count_option("fixed: rounds spent on the test.")] = None,
     max_errors: Annotated[
         int | None, count_option("fixed: most test errors accepted, as set before the run.")

@@ -2,13 +2,23 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import leftover
 from leftover.cli.command import Report, status
-from leftover.cli.options import Analysis, KeyFormat, ProtocolFlags, Qber, RandomFile, Rounds
+from leftover.cli.options import (
+    Analysis,
+    KeyFormat,
+    ProtocolFlags,
+    Qber,
+    RandomFile,
+    Rounds,
+    count_option,
+    rate_option,
+)
+from leftover.cli.pulse_options import PulseFlags
 from leftover.cli.reading_options import ReadingFlags
 from leftover.core import validate
 from leftover.core.defaults import KEY_FORMAT
@@ -75,49 +85,74 @@ def demo(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Keep the results.")] = None,
 ) -> Report:
     """Distil a simulated block and check its certificate."""
+    from leftover.analyses import table
     from leftover.files import writing
     from leftover.saving import run_paths
 
     writing.require_writable(run_paths(out) if out else [])
+    row = table.choose("distil", analysis, {})
+    link = row.example(rounds, qber)
     with status("Distilling"):
-        result = _simulated_run(rounds, qber, seed, analysis)
+        result = _simulated_run(link, qber, seed, row.name)
     leftover.check(result.certificate)
     report = _saved(result, out, KEY_FORMAT) if out else result.report()
+    opening = [f"Simulated {rounds:,} rounds at a QBER of {qber * 100:g}%."]
+    own = "alice.txt bob.txt --qber 1%"
+    if "source" in link:
+        opening = [
+            f"Simulated {link['pulses']:,} pulses over {link['loss']} dB, with a misalignment of "
+            f"{qber * 100:g}% and this source.toml:",
+            *(f"    {line}" for line in link["source"].to_toml().splitlines()),
+        ]
+        own = "alice.csv bob.csv --source source.toml"
     lines = [
-        f"Simulated {rounds:,} rounds at a QBER of {qber * 100:g}%.",
+        *opening,
         *report.lines,
         "Both keys are equal, and the certificate is valid. Simulated keys are not secret.",
-        "Next, with your own bits: leftover distil alice.txt bob.txt --qber 1% --out run",
+        f"Next, with your own bits: leftover distil {own} --out run",
     ]
     return Report(report.fields, lines)
 
 
 def simulate(
-    rounds: Rounds,
-    qber: Qber,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where alice.txt and bob.txt go.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where Alice's file and Bob's go.")],
+    laser: PulseFlags,
+    rounds: Annotated[int | None, count_option("Sifted rounds, such as 100000 or 1e5.")] = None,
+    qber: Annotated[float | None, rate_option("Their error rate, such as 0.01 or 1%.")] = None,
     seed: _Seed = None,
 ) -> Report:
-    """Write a simulated block to try things on."""
+    """Write a simulated block to try things on: sifted bits, or with --source laser pulses."""
     from leftover.files import writing
 
-    paths = out / "alice.txt", out / "bob.txt"
+    paths = [out / f"{party}.{'csv' if laser.source else 'txt'}" for party in ("alice", "bob")]
     writing.require_writable(paths)
-    alice, bob = leftover.simulate(rounds, qber, seed)
-    writing.write_new({paths[0]: writing.bit_lines(alice), paths[1]: writing.bit_lines(bob)})
-    errors = int((alice != bob).sum())
+    source = laser.source and leftover.Source.read(laser.source)
+    options: dict[str, Any] = vars(laser) | {"source": source}
+    alice, bob = leftover.simulate(rounds, qber, seed, **options)
+    if source:
+        from leftover.files.pulse_tables import pulse_table
+
+        contents = [pulse_table(record, source.labels) for record in (alice, bob)]
+        fields = {"pulses": laser.pulses, "detections": len(alice)}
+        what, kept = f"{len(alice):,} detections, which sift to ", alice.bases == bob.bases
+        alice, bob = alice.bits[kept], bob.bits[kept]
+    else:
+        contents = [memoryview(writing.bit_lines(bits)) for bits in (alice, bob)]
+        what, fields = "", {}
+    writing.write_new(dict(zip(paths, contents, strict=True)))
+    errors, files = int((alice != bob).sum()), list(map(str, paths))
     return Report(
-        {"rounds": rounds, "qber": qber, "errors": errors, "files": list(map(str, paths))},
-        [f"Wrote {paths[0]} and {paths[1]}: {rounds:,} rounds with {errors:,} errors."],
+        {"rounds": len(alice), "qber": qber, "errors": errors, "files": files, **fields},
+        [f"Wrote {paths[0]} and {paths[1]}: {what}{len(alice):,} rounds with {errors:,} errors."],
     )
 
 
 def _simulated_run(
-    rounds: int, qber: float, seed: int | None, analysis: str | None
+    link: dict[str, Any], qber: float, seed: int | None, analysis: str
 ) -> "Distillation":
     def run(attempt: int) -> "Distillation":
-        block = leftover.simulate(rounds, qber, None if seed is None else seed + attempt)
-        return leftover.distil(block[0], block[1], qber, analysis=analysis)
+        alice, bob = leftover.simulate(seed=None if seed is None else seed + attempt, **link)
+        return leftover.distil(alice, bob, qber, analysis=analysis, source=link.get("source"))
 
     # Up to 1% of honest blocks abort. A real link would go on to its next block, and so does this.
     for attempt in range(3):

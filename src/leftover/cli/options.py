@@ -83,9 +83,7 @@ EpsCom = Annotated[
 ]
 Analysis = Annotated[
     str | None,
-    typer.Option(
-        metavar="NAME", help="The security analysis: fixed (the default), adaptive or joint."
-    ),
+    typer.Option(metavar="NAME", help="fixed (the default), adaptive, joint or decoy."),
 ]
 Adaptive = Annotated[bool, typer.Option("--adaptive", help="The same as --analysis adaptive.")]
 Overlap = Annotated[float, number_option("Largest overlap of the bases; 0.5 is ideal.")]
@@ -94,6 +92,10 @@ BasisShare = Annotated[
     rate_option(
         "The rarer basis's share of the sifted rounds. With joint, its least (default: 0.5)."
     ),
+]
+SourceFile = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="A laser with decoy states, as TOML. Implies decoy."),
 ]
 TestBasis = Annotated[str | None, typer.Option(metavar="Z|X", help="Spend this basis on the test.")]
 TestQber = Annotated[
@@ -165,6 +167,7 @@ class ProtocolFlags:
     ] = None
     analysis: Analysis = None
     adaptive: Adaptive = False
+    source: SourceFile = None
     basis_share: BasisShare = None
     test_basis: TestBasis = None
     test_qber: TestQber = None

@@ -31,6 +31,7 @@ class Summary(Result):
 
     def report(self) -> Report:
         fields = self.certificate | {name: getattr(self, name) for name in _OWN_FIELDS}
+        fields |= ANALYSES[self.analysis].figures(self.certificate)
         if note := ANALYSES[self.analysis].note:
             fields["note"] = note
         headline = f"Distilled {key_line(self.key_bits, self.rounds)}."

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from leftover.analyses.charges import reported_charges
+from leftover.analyses.count_tables import Table
 from leftover.analyses.decoy import summary
 from leftover.analyses.decoy.budget import Budget
-from leftover.analyses.decoy.count_table import Table, read_counts
+from leftover.analyses.decoy.count_table import read_counts
 from leftover.analyses.decoy.pricing import Claim
 from leftover.analyses.decoy.refusals import check_counts
 from leftover.analyses.decoy.source import Source, as_source

@@ -1,8 +1,10 @@
 """The public counts of a block, observed or expected."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from leftover.bounds.tails import Floats
 
@@ -11,9 +13,9 @@ from leftover.bounds.tails import Floats
 class Counts:
     """Detections, each array by Alice's basis (Z, X) and then by setting."""
 
-    sifted: Floats
-    errors: Floats
-    dropped: Floats | None = None
+    sifted: NDArray[Any]
+    errors: NDArray[Any]
+    dropped: NDArray[Any] | None = None
     """Rounds where Bob took the other basis. None, and never zeros, if they were not recorded."""
 
     @property

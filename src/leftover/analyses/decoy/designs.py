@@ -110,7 +110,7 @@ class Designs:
         def length(design: int) -> float:
             if design not in tried and len(tried) < _MAX_SOLVES:
                 tried[design] = self._bound(design, seen)
-            return bound.length if isinstance(bound := tried.get(design), Bound) else -math.inf
+            return proved.length if isinstance(proved := tried.get(design), Bound) else -math.inf
 
         here = int(np.argmax(likelihood))
         while (better := max([here, *self._neighbours(here)], key=length)) != here:

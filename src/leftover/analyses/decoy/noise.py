@@ -80,6 +80,7 @@ class _Receiver:
         return self.rest.request()
 
     def _completed(self, guess: Bits) -> Bits:
+        assert self.known is not None
         whole = np.empty(len(self.published), np.uint8)
         whole[self.published], whole[~self.published] = self.known, guess
         return whole

@@ -54,7 +54,7 @@ class Claim:
         """Alice's witnesses, priced with this side's own counts and budget."""
         try:
             z, x = (None if w is None else schema.Witness.model_validate(w) for w in witnesses)
-            return [w and self._bound(basis, w) for basis, w in enumerate((z, x))]
+            return [None if w is None else self._bound(basis, w) for basis, w in enumerate((z, x))]
         except (TypeError, ValueError, OverflowError):
             reason = "Alice's witness does not fit this block and its budget"
             raise Abort(Step.MESSAGE_CHECK, reason) from None

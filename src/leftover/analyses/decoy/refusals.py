@@ -55,7 +55,7 @@ def check_alices_bits(source: Source, bits: Bits, bases: Bits, settings: Bits) -
     tally = np.array([np.count_nonzero(cells == c) for c in range(4 * size)]).reshape(2, size, 2)
 
     def constant(zeros_and_ones: Ints) -> bool:
-        return zeros_and_ones.min() == 0 and zeros_and_ones.max() > -math.log2(_LEVEL)
+        return bool(zeros_and_ones.min() == 0 and zeros_and_ones.max() > -math.log2(_LEVEL))
 
     # Empty pulses are left out, in case they alone get random bits.
     lit = [high > 0 for _, high in source.intensities]

@@ -82,7 +82,9 @@ class DecoyRules(Rules):
 
     def _require_known(self, setting: int) -> None:
         if setting >= (size := len(self.source.labels)):
-            raise InputError(f"a pulse has setting {setting}, and `source` has only 0 to {size - 1}")
+            raise InputError(
+                f"a pulse has setting {setting}, and `source` has only 0 to {size - 1}"
+            )
 
     def _by_setting(self, tally: Ints) -> Ints:
         """The tally with one entry on its last axis for each of the source's settings."""
@@ -96,7 +98,7 @@ class DecoyRules(Rules):
             raise Abort(Step.MESSAGE_CHECK, "Alice did not announce her settings")
         tally = self._by_setting(block.setting_tally)
         sifted, dropped = tally[[0, 1], [0, 1]], tally[[0, 1], [1, 0]]
-        return Counts(sifted * 1.0, sifted * 0.0, dropped * 1.0 if dropped.any() else None)
+        return Counts(sifted, np.zeros_like(sifted), dropped if dropped.any() else None)
 
     def _require_hope(self, counts: Counts, budget: Budget) -> None:
         noisy = [noisy_settings(self.source, basis, counts.sifted[basis]) for basis in (0, 1)]

@@ -163,15 +163,22 @@ def setting_index(source: Source, written: Sequence[str]) -> list[int]:
 
     def by_intensity(text: str) -> int | None:
         try:
-            fits = [i for i, (low, high) in enumerate(source.intensities) if low <= float(text) <= high]
+            fits = [
+                i for i, (low, high) in enumerate(source.intensities) if low <= float(text) <= high
+            ]
         except ValueError:
             return None
         return fits[0] if len(fits) == 1 else None
 
-    readings = [[read(text.casefold()) for text in written] for read in (names.get, indices.get, by_intensity)]
+    readings = [
+        [read(text.casefold()) for text in written]
+        for read in (names.get, indices.get, by_intensity)
+    ]
     whole = [[i for i in reading if i is not None] for reading in readings if None not in reading]
     # Labels that the source declares itself say how the records write the settings.
-    if whole and (whole.count(whole[0]) == len(whole) or (names != indices and None not in readings[0])):
+    if whole and (
+        whole.count(whole[0]) == len(whole) or (names != indices and None not in readings[0])
+    ):
         return whole[0]
     shown = ", ".join(f"{text!r:.20}" for text in list(dict.fromkeys(written))[:5])
     problem = "can be read in two ways" if whole else "are not those of `source`"

@@ -41,12 +41,8 @@ def figures(certificate: Mapping[str, Any]) -> dict[str, int | None]:
 
 def summarise(certificate: Mapping[str, Any]) -> Iterator[str]:
     for name, part in zip(BASIS_NAMES, certificate["parts"], strict=True):
-        rounds, errors = sum(part["sifted"]), sum(part["errors"])
-        outcome = f"{part['charged_bits']:,} bits disclosed, {part['key_bits']:,} key bits"
-        yield (
-            f"Basis {name}: {errors:,} errors in {rounds:,} rounds ({errors / max(rounds, 1):.2%}), "
-            f"{outcome if part['eps_sec'] else 'used as the test alone'}."
-        )
+        line = part_line(f"Basis {name}", part | {"errors": sum(part["errors"])})
+        yield line if part["eps_sec"] else f"{line.partition('),')[0]}), used as the test alone."
     if certificate["parts"][0]["dropped"] is None:
         yield "Rounds with mismatched bases were not recorded; with them the key would be longer."
     yield textbook_line(figures(certificate)["textbook_key_bits"])

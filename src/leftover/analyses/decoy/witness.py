@@ -20,13 +20,15 @@ LAST_PHOTON_NUMBER = 64
 
 # The terms: z against the scores 0, 1, S_ok and S_err, and then x, y, u and v.
 TERM_KIND = np.array([0, 0, 0, 0, 1, 2, 3, 4])
+OK_TERM, ERR_TERM = 2, 3
+# Each row's photon number, and how much of each term it holds.
 _FIRST_ROWS = [
     (0, [0, 1, 0, 0, 0.5, 0.5, 1, 1]),
     (1, [0, 0, 1, 0, 1, 0, 1, 1]),
     (1, [0, 0, 0, 1, 0, 1, 1, 1]),
 ]
 _LATER_ROWS = [[1, 0, 0, 0, 0, 0, 1, 0], [0, 0, 0, 0, 1, 0, 0, 1], [0, 0, 0, 0, 0, 1, 0, 1]]
-_TAIL = LAST_PHOTON_NUMBER + 1
+TAIL = LAST_PHOTON_NUMBER + 1
 
 # A hundred times the rounding error of a row in doubles, so that the checker's balls agree.
 _MARGIN = 1e-11
@@ -68,7 +70,7 @@ class Table:
 @lru_cache(maxsize=16)
 def table(source: Source, basis: int, dropped: bool) -> Table:
     """The conditions on a witness for the key from `basis`."""
-    later = [(j, row) for j in range(2, _TAIL + 1) for row in _LATER_ROWS]
+    later = [(j, row) for j in range(2, TAIL + 1) for row in _LATER_ROWS]
     photons, uses = (np.array(column) for column in zip(*_FIRST_ROWS, *later, strict=True))
     uses = uses[:, : 8 if dropped else 6]
     in_key, in_test = setting_chances(source)[[basis, 1 - basis]]
@@ -99,14 +101,13 @@ def _photon_chances(source: Source, photons: Floats, occurs: Floats) -> tuple[Fl
     most = log_chance(np.clip(j, low, high))
     scale = most.max(axis=1, keepdims=True)
     # In the tail, only the brightest setting may count in the witness's favour.
-    least[(photons == _TAIL)[:, None] & (most < scale)] = -np.inf
+    least[(photons == TAIL)[:, None] & (most < scale)] = -np.inf
     return np.exp(least - scale), np.exp(most - scale)
 
 
-def scores(q: float, overlap: float, terms: int) -> Floats:
-    """What each term takes from its weight, as a column."""
-    of_z = [0, 1, math.log2((1 - q) / overlap), math.log2(q / overlap)]
-    return np.array(of_z + [0] * (terms - 4))[:, None]
+def scores(q: float, overlap: float) -> Floats:
+    """What each term takes from its weight."""
+    return np.array([0, 1, math.log2((1 - q) / overlap), math.log2(q / overlap), 0, 0, 0, 0])
 
 
 def repaired(witness: Witness, conditions: Table, overlap: float) -> Witness:
@@ -116,7 +117,7 @@ def repaired(witness: Witness, conditions: Table, overlap: float) -> Witness:
         NumericalError: If that fails.
     """
     count, gamma = conditions.factors.shape[1], witness.gamma
-    taken = scores(witness.q, overlap, count)
+    taken = scores(witness.q, overlap)[:count, None]
     for _ in range(30):
         grown = np.expm1(gamma * math.log(2) * (witness.weights[TERM_KIND[:count]] - taken))
         margin = _MARGIN * (np.abs(grown) + gamma)

@@ -94,7 +94,9 @@ def _key(c: Decoy, basis: int) -> None:
         f"{name}: a key needs a witness and an eps_sec",
     )
     assert witness is not None
-    require(all(len(w) == size for w in witness.weights()), "witness", f"{name}: a weight is absent")
+    require(
+        all(len(w) == size for w in witness.weights()), "witness", f"{name}: a weight is absent"
+    )
     require(witness.design < 2**witness.design_bits, "witness", f"{name}: no such design")
     require(
         part.dropped is not None or not any(witness.u + witness.v),

@@ -105,7 +105,9 @@ def rows(witness: Witness, source: Source, basis: int, overlap: float) -> Iterat
                 yield f"{j} photons {name}", _worst(brackets, chances[j])
             # Past 64 the other settings only lose ground to the brightest, so one row covers all.
             favoured = _brightest(source, sent_in)
-            tail = [ends if i == favoured else (arb(0), ends[1]) for i, ends in enumerate(chances[-1])]
+            tail = [
+                ends if i == favoured else (arb(0), ends[1]) for i, ends in enumerate(chances[-1])
+            ]
             yield f"more than {LAST_PHOTON_NUMBER} photons {name}", _worst(brackets, tail)
 
 
