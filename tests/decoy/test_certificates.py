@@ -47,7 +47,7 @@ def test_the_checker_and_the_search_agree(name, detections, dropped):
 
 def test_a_thousand_detections_can_give_a_key():
     source = leftover.Source([0.35, 0.08], [0.2, 0.8], 0.5, 0.5)
-    rows = count_rows(source, 2000, False, background=0, error=0)
+    rows = count_rows(source, 1000, False, background=0, error=0)
     assert certify(source, rows, 0, 30, eps_tot=1e-6).key_bits > 0
 
 

@@ -113,7 +113,7 @@ def _direction(
         step = dpotrs(cholesky, gain - ((aim + dual * residual) / slack) @ jacobian)[0]
         d_slack = -residual - jacobian @ step
         d_dual = (aim - dual * d_slack) / slack - dual
-        nearest = min((d_slack / slack).min(), (d_dual / dual).min())
+        nearest = np.minimum(d_slack / slack, d_dual / dual).min()
         return step, d_slack, d_dual, max(1, -nearest / _TO_BOUNDARY)
 
     _, d_slack, d_dual, reach = towards(0)

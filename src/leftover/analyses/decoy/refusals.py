@@ -13,7 +13,7 @@ from leftover.analyses.decoy.counts import Counts
 from leftover.analyses.decoy.source import Interval, Source, bob_z_range, setting_chances
 from leftover.bounds.tails import Ints, log_binomial_at_most
 from leftover.core.bits import Bits
-from leftover.core.record import BASIS_NAMES
+from leftover.core.record import BASIS_NAMES, MAX_SETTINGS
 from leftover.errors import InputError
 
 FALSE_ALARM = 1e-7
@@ -50,7 +50,7 @@ class _Share(NamedTuple):
 
 def check_alices_bits(source: Source, bits: Bits, bases: Bits, settings: Bits) -> None:
     """All four states must be sent, and every pulse needs a random bit, empty or not."""
-    size = len(source.labels)
+    size = MAX_SETTINGS
     cells = (bases * np.uint8(size) + settings) * np.uint8(2) + bits
     tally = np.array([np.count_nonzero(cells == c) for c in range(4 * size)]).reshape(2, size, 2)
 
@@ -58,14 +58,14 @@ def check_alices_bits(source: Source, bits: Bits, bases: Bits, settings: Bits) -
         return bool(zeros_and_ones.min() == 0 and zeros_and_ones.max() > -math.log2(_LEVEL))
 
     # Empty pulses are left out, in case they alone get random bits.
-    lit = [high > 0 for _, high in source.intensities]
-    constant_in = [constant(in_basis) for in_basis in tally[:, lit].sum(axis=1)]
+    empty = [i for i, (_, high) in enumerate(source.intensities) if high == 0]
+    constant_in = [constant(in_basis) for in_basis in np.delete(tally, empty, axis=1).sum(axis=1)]
     if constant_in[0] != constant_in[1]:
         raise InputError(
             f"Alice's bit never varies in basis {BASIS_NAMES[constant_in[1]]}: this is a "
             "three-state protocol, and the decoy analysis needs all four BB84 states"
         )
-    for label, in_setting in zip(source.labels, tally.sum(axis=0), strict=True):
+    for label, in_setting in zip(source.labels, tally.sum(axis=0), strict=False):
         if constant(in_setting):
             raise InputError(
                 f"Alice's bit is logged as a constant in all {in_setting.sum():,} rounds of "

@@ -45,8 +45,8 @@ class DecoyRules(Rules):
             )
         seen = record if record.detected is None else record.select(record.detected)
         assert seen.bases is not None and seen.settings is not None
-        self._require_known(int(seen.settings.max(initial=0)))
         refusals.check_alices_bits(self.source, seen.bits, seen.bases, seen.settings)
+        self._require_known(int(seen.settings.max(initial=0)))
 
     def prepare(self, block: Sifted, target: Target) -> Staged:
         if block.sent is not None:

@@ -51,7 +51,7 @@ def simulate(
 def example(rounds: int, qber: float) -> dict[str, Any]:
     """The options of `simulate` for about that many sifted rounds, over 25 dB of loss."""
     source = Source(
-        [0.6, 0.1, 0], [0.85, 0.12, 0.03], 0.85, 0.85, labels=["signal", "decoy", "vacuum"]
+        [0.5, 0.14, 0], [0.7, 0.22, 0.08], 0.75, 0.75, labels=["signal", "decoy", "vacuum"]
     )
     link = {"loss": 25, "background": 1e-6, "misalignment": validate.error_rate("qber", qber)}
     rate = expected_counts(source, checked_channel(1, **link, afterpulse=0)).sifted.sum()

@@ -62,4 +62,4 @@ def _program(source: Source, basis: int, dropped: bool) -> tuple[Program, NDArra
     used = np.zeros((TERM_KIND[terms - 1] + 1, settings), bool)
     used[TERM_KIND[term], setting] = True
     weight = (np.cumsum(used) - 1)[TERM_KIND[term] * settings + setting]
-    return Program(rows[np.ix_(sorted(distinct.values()), live)], term, weight), used
+    return Program(rows[:, live][sorted(distinct.values())], term, weight), used
