@@ -54,7 +54,9 @@ def block_sizes():
         found, seconds = timed(bound, SOURCE, counts, 0, 1e-10)
         share = found.length / ideal_length(SOURCE, counts, 0, 1e-10)
         shown = f"{share:.2%}" if found.length > 0 else "-"
-        print(f"1e{power:<8}{found.length / counts.sifted[0].sum():16.4f}{shown:>34}{seconds:10.3f}")
+        print(
+            f"1e{power:<8}{found.length / counts.sifted[0].sum():16.4f}{shown:>34}{seconds:10.3f}"
+        )
 
 
 def mean_keys(source, pulses, sifted=False):
