@@ -89,6 +89,11 @@ def test_partly_recorded_mismatches_are_refused(also_kept):
     assert not caught.value.spent
 
 
+def test_one_kind_of_mismatch_is_refused_even_where_chance_could_explain_it():
+    with pytest.raises(InputError, match="basis is X in every round with mismatched"):
+        distil(*records(RUN, np.flatnonzero(MATCHED | (RUN.alice_bases == 1))[:30]), source=PLAIN)
+
+
 def test_a_few_matching_rounds_are_not_taken_for_a_sifted_record():
     with pytest.raises(InputError, match="too few to be sure"):
         distil(*records(RUN, np.flatnonzero(MATCHED)[:100]), source=PLAIN)

@@ -2,13 +2,8 @@ import numpy as np
 import pytest
 
 from leftover import InputError
-from leftover.analyses.decoy.source import (
-    Source,
-    as_source,
-    bob_z_range,
-    setting_chances,
-    setting_index,
-)
+from leftover.analyses.decoy.setting_names import setting_index
+from leftover.analyses.decoy.source import Source, as_source, bob_z_range, setting_chances
 from tests.decoy.links import FIELDS, PLAIN, SOURCES, changed
 
 

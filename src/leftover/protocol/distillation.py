@@ -142,7 +142,8 @@ def distil(
         eps_com: The largest chance that an honest fixed-length run aborts.
         overlap: The largest overlap of the two bases; 0.5 is ideal.
         randomness: Given n, returns n fresh, uniform bytes that no adversary can predict.
-        **options: The analysis's own options, named like the command's flags.
+        **options: The analysis's own options, named like the command's flags. A `source` selects
+            the decoy analysis, and needs Alice's `Record` to have settings.
 
     Returns:
         Both keys, with their certificate and transcript. `save` writes them to a folder.

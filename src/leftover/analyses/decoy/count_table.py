@@ -4,7 +4,8 @@ import numpy as np
 
 from leftover.analyses.count_tables import Row, Table, basis_of, count_of, rows_of
 from leftover.analyses.decoy.counts import Counts
-from leftover.analyses.decoy.source import Source, setting_chances, setting_index
+from leftover.analyses.decoy.setting_names import setting_index
+from leftover.analyses.decoy.source import Source, setting_chances
 from leftover.core import validate
 from leftover.core.record import BASIS_NAMES
 from leftover.errors import InputError

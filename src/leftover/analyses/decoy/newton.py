@@ -113,10 +113,10 @@ def _direction(
         step = dpotrs(cholesky, gain - ((aim + dual * residual) / slack) @ jacobian)[0]
         d_slack = -residual - jacobian @ step
         d_dual = (aim - dual * d_slack) / slack - dual
-        nearest = np.minimum(d_slack / slack, d_dual / dual).min()
+        nearest = float(np.minimum(d_slack / slack, d_dual / dual).min())
         return step, d_slack, d_dual, max(1, -nearest / _TO_BOUNDARY)
 
     _, d_slack, d_dual, reach = towards(0)
     gap, predicted = slack @ dual, (slack + d_slack / reach) @ (dual + d_dual / reach)
-    centre = max(predicted**2 / gap, _TOLERANCE / 10) / len(slack)
+    centre = max(float(predicted**2 / gap), _TOLERANCE / 10) / len(slack)
     return towards(centre - d_slack * d_dual / reach)

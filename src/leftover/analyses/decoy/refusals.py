@@ -107,6 +107,11 @@ def check_counts(source: Source, counts: Counts, eps_tot: float) -> None:
             f"the counts refute `source`: {refuted}. Either that is wrong, or only some of the "
             "rounds with mismatched bases were recorded: record all of them or none"
         )
+    elif not counts.dropped.any(axis=1).all():
+        raise InputError(
+            f"Alice's basis is {BASIS_NAMES[counts.dropped[1].any().item()]} in every round with "
+            "mismatched bases; record all of them or none, or collect a larger block"
+        )
 
 
 def _basis_shares(source: Source, counts: Counts) -> Iterator[_Share]:

@@ -152,42 +152,6 @@ def setting_chances(source: Source) -> Floats:
     return chances / chances.sum(axis=1, keepdims=True)
 
 
-def setting_index(source: Source, written: Sequence[str]) -> list[int]:
-    """The setting that each text names. All must be labels, or all indices, or all intensities.
-
-    Raises:
-        InputError: If none of these readings fits, or two fit and disagree.
-    """
-    names = {label.casefold(): i for i, label in enumerate(source.labels)}
-    indices = {str(i): i for i in range(len(names))}
-
-    def by_intensity(text: str) -> int | None:
-        try:
-            fits = [
-                i for i, (low, high) in enumerate(source.intensities) if low <= float(text) <= high
-            ]
-        except ValueError:
-            return None
-        return fits[0] if len(fits) == 1 else None
-
-    readings = [
-        [read(text.casefold()) for text in written]
-        for read in (names.get, indices.get, by_intensity)
-    ]
-    whole = [[i for i in reading if i is not None] for reading in readings if None not in reading]
-    # Labels that the source declares itself say how the records write the settings.
-    if whole and (
-        whole.count(whole[0]) == len(whole) or (names != indices and None not in readings[0])
-    ):
-        return whole[0]
-    shown = ", ".join(f"{text!r:.20}" for text in list(dict.fromkeys(written))[:5])
-    problem = "can be read in two ways" if whole else "are not those of `source`"
-    raise InputError(
-        f"the settings {shown} {problem}; write them as its labels, {', '.join(source.labels)}, "
-        "or set labels in the source to match"
-    )
-
-
 def bob_z_range(source: Source) -> Interval:
     """Bob's chance of Z, whatever Eve sends: bright pulses move a splitter's towards 1/2."""
     low, high = source.bob_z

@@ -44,7 +44,7 @@ def summarise(certificate: Mapping[str, Any]) -> Iterator[str]:
         line = part_line(f"Basis {name}", part | {"errors": sum(part["errors"])})
         yield line if part["eps_sec"] else f"{line.partition('),')[0]}), used as the test alone."
     if certificate["parts"][0]["dropped"] is None:
-        yield "Rounds with mismatched bases were not recorded; with them the key would be longer."
+        yield "Rounds with mismatched bases were not recorded; they can lengthen the key."
     yield textbook_line(figures(certificate)["textbook_key_bits"])
     yield f"Security: eps_tot {certificate['eps_tot']:g}"
 

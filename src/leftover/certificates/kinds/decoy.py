@@ -82,7 +82,7 @@ def _counts(c: Decoy) -> None:
             "so few rounds do not show that the mismatched ones were sifted out",
         )
     else:
-        require(any(z.dropped + x.dropped), "block", "dropped rounds are stated as zeros")
+        require(any(z.dropped) and any(x.dropped), "block", "dropped rounds are stated as zeros")
 
 
 def _key(c: Decoy, basis: int) -> None:
