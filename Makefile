@@ -38,6 +38,6 @@ $(VENV)/.installed: pyproject.toml $(NATIVE) | $(BIN)/python
 	@touch $@
 
 $(VENV)/.test-tools: $(VENV)/.installed
-	$(BIN)/python -c 'import tomllib; extras = tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]; print(*extras["sdp"], *extras["test"], sep="\n")' > $@.txt
+	$(BIN)/python -c 'import tomllib; extras = tomllib.load(open("pyproject.toml", "rb"))["project"]["optional-dependencies"]; print(*extras["sdp"], *extras["serve"], *extras["test"], sep="\n")' > $@.txt
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --requirement $@.txt
 	@touch $@

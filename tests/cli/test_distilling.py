@@ -1,10 +1,10 @@
-import os
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import leftover
+from leftover.files import writing
 from tests.blocks import labelled_block, seeded
 
 # The expected rate is far above the true one, so that fresh randomness cannot make a run abort.
@@ -77,14 +77,14 @@ def test_an_existing_key_is_never_overwritten(run, simulated):
 
 @pytest.mark.parametrize("failing", range(4))
 def test_a_failed_write_leaves_nothing(run, simulated, monkeypatch, failing):
-    calls, replace = iter(range(4)), os.replace
+    calls, rename = iter(range(4)), writing.rename_to_new
 
     def flaky(*paths):
         if next(calls) == failing:
             raise OSError(28, "No space left on device")
-        replace(*paths)
+        rename(*paths)
 
-    monkeypatch.setattr(Path, "replace", flaky)
+    monkeypatch.setattr(writing, "rename_to_new", flaky)
     result = run(DISTIL)
     assert result.code == 2 and "No space" in result.err and names("run") == []
 

@@ -3,6 +3,7 @@
 import itertools
 import queue
 import sqlite3
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from types import SimpleNamespace
@@ -30,6 +31,13 @@ def secret_bytes(size=1024, seed=0):
 
 def records(bits):
     return tuple(map(Record, bits))
+
+
+def eventually(holds):
+    deadline = time.monotonic() + PATIENCE
+    while not holds():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 class Crash(BaseException):

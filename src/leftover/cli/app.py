@@ -7,7 +7,16 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from leftover.cli import certifying, distilling, extracting, keys, linking, planning, studying
+from leftover.cli import (
+    certifying,
+    distilling,
+    extracting,
+    keys,
+    linking,
+    planning,
+    serving,
+    studying,
+)
 from leftover.cli.command import Report, command
 from leftover.cli.failures import failure_fields
 from leftover.core.version import __version__
@@ -25,6 +34,8 @@ _COMMANDS: dict[str, Callable[..., Report]] = {
     "min-block": studying.min_block,
     "sweep": studying.sweep,
     "reproduce": studying.reproduce,
+    "serve": serving.serve,
+    "serve-demo": serving.demo,
 }
 
 # Typer does not export the base class of its usage errors.

@@ -20,15 +20,27 @@ _Out = Annotated[Path, typer.Option(metavar="FILE", help="The file to create.")]
 
 def list_keys(
     store: _Store,
-    everything: Annotated[bool, typer.Option("--all", help="Taken keys too.")] = False,
+    everything: Annotated[bool, typer.Option("--all", help="Taken and served keys too.")] = False,
 ) -> Report:
     """Show the stored keys and the state of the pool."""
+    from leftover.store import handover
     from leftover.store.store import Store
 
     with Store.open(store) as opened:
-        status = opened.status()
-        keys = [key for key in opened.stored_keys() if everything or key.state != "taken"]
+        status, drafts = opened.status(), handover.drafts(opened)
+        keys = [
+            k for k in opened.stored_keys() if everything or k.state not in ("taken", "serving")
+        ]
     ready = [key.net_key_bits for key in keys if key.state == "ready"]
+    extras: dict[str, object] = {}
+    notes = [f"An interrupted take left key {k} in {p}; take it again." for k, p in drafts.items()]
+    if drafts:
+        extras["unfinished_takes"] = {key_id: str(path) for key_id, path in drafts.items()}
+    if status.serving:
+        extras |= {"serving": True, "unserved_bits": status.unserved_bits}
+        notes.append(
+            f"This link serves keys to applications. Bits left to issue: {status.unserved_bits:,}."
+        )
     rows = [f"{k.key_id:<17}{k.state:<13}{k.net_key_bits:>11,}  {k.created}" for k in keys]
     return Report(
         {
@@ -38,6 +50,7 @@ def list_keys(
             "pool_slots": status.slots,
             "spent_blocks": status.spent_blocks,
             "eps_spent": status.eps_spent,
+            **extras,
         },
         [
             *([f"{'id':<17}{'state':<13}{'bits':>11}  made", *rows] if rows else []),
@@ -45,6 +58,7 @@ def list_keys(
             f"Pool: {status.slots:,} of {status.capacity:,} slots.",
             f"Blocks spent: {status.spent_blocks:,}. "
             f"Their security errors add up to {status.eps_spent:.3g}.",
+            *notes,
         ],
     )
 

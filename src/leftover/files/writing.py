@@ -5,14 +5,13 @@ import json
 import os
 import tempfile
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from leftover.core.bits import Bits
-from leftover.core.disk import create_file, rename_to_new, sync_folder
+from leftover.core.disk import create_file, make_folder, remove_files, rename_to_new, sync_folder
 from leftover.errors import Abort, InputError, Step
 
 KEY_FORMATS = ("binary", "hex", "bits")
@@ -76,19 +75,18 @@ def write_new(
     made: list[Path] = []
     try:
         for path, content in contents.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
+            make_folder(path.parent)
             draft = drafts[path] = path.with_name(f".leftover-{os.urandom(6).hex()}")
             made.append(draft)
             create_file(draft, content, 0o666 if path in public else 0o600)
         for path, draft in drafts.items():
             rename_to_new(draft, path)
             made.append(path)
+        for path in {path.parent for path in contents}:
+            sync_folder(path)
     except BaseException as error:
-        for stray in made:
-            with suppress(OSError):
-                stray.unlink()
+        left = ", ".join(map(str, remove_files(made)))
         if isinstance(error, OSError):
-            raise InputError(f"cannot write {path}: {error.strerror}; nothing was kept") from None
+            fate = f"delete what is left: {left}" if left else "nothing was kept"
+            raise InputError(f"cannot write {path}: {error.strerror}; {fate}") from None
         raise
-    for folder in {path.parent for path in contents}:
-        sync_folder(folder)

@@ -7,14 +7,13 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import NamedTuple
 
+from leftover.core.address import Address
 from leftover.errors import InputError, LinkError
 from leftover.link import seals
 from leftover.link.channel import read_exactly
 from leftover.link.seals import GREETING_BYTES, PREAMBLE_BYTES, SEAL_BYTES, Seals
 
-LOOPBACK = "127.0.0.1"
 _KNOCK_BYTES = GREETING_BYTES + SEAL_BYTES
 _KNOCK_SECONDS = 10.0
 _MAX_CALLERS = 128
@@ -24,21 +23,6 @@ _WRONG_SECRET = (
     "authentication failed: the peer has a different secret, or its greeting was changed or "
     "replayed"
 )
-
-
-class Address(NamedTuple):
-    host: str
-    port: int
-
-    @classmethod
-    def parse(cls, option: str, text: str) -> "Address":
-        host, _, port = text.rpartition(":")
-        if not (port.isascii() and port.isdigit() and len(port) < 6 and int(port) < 2**16):
-            raise InputError(f"`{option}` must be HOST:PORT or PORT, such as 7447, not {text!r}")
-        return cls(host.strip("[]") or LOOPBACK, int(port))
-
-    def __str__(self) -> str:
-        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
 
 
 def dial(
@@ -92,14 +76,7 @@ class Listener:
     """Hears many callers at once, so that none can hold the door against Alice."""
 
     def __init__(self, address: Address, gate_key: bytes, notify: Callable[[str], None]) -> None:
-        try:
-            family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
-            self._server = socket.create_server(address, family=family, backlog=1024)
-        except (OSError, TypeError, UnicodeError) as error:
-            raise InputError(
-                f"cannot listen on {address}: {getattr(error, 'strerror', None) or 'no such host'}"
-                "; choose another `listen`"
-            ) from None
+        self._server = address.listen()
         self.address = Address(*self._server.getsockname()[:2])
         self._gate_key, self._notify = gate_key, notify
         self._callers: dict[socket.socket, _Caller] = {}
@@ -122,6 +99,7 @@ class Listener:
                 try:
                     if connection in ready and (agreed := self._hear(connection, caller)):
                         del self._callers[connection]
+                        self._selector.unregister(connection)
                         return connection, agreed
                     if time.monotonic() > caller.deadline:
                         raise LinkError("it did not prove itself in time")

@@ -5,20 +5,38 @@ import os
 import sqlite3
 import stat
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
+from leftover.core.disk import make_folder
 from leftover.errors import InputError
 from leftover.store import schema
 
+StoreFault = sqlite3.Error
+"""What an open store raises when its disk fails. Leaving `opened` turns it into an InputError."""
+
 _BUSY_SECONDS = 60
+_WIPE_BYTES = 1 << 20
+_SETTINGS = (
+    # A commit must survive a power cut.
+    "synchronous = EXTRA",
+    "fullfsync = ON",
+    # Erased bytes must not live on in a free page, a write-ahead log or a temporary file.
+    "secure_delete = ON",
+    "journal_mode = DELETE",
+    "temp_store = MEMORY",
+)
+
+
+class _Connection(sqlite3.Connection):
+    journal: str
 
 
 @contextmanager
 def created(path: Path) -> Iterator[sqlite3.Connection]:
     """A new store inside its first transaction. Nothing is left if that fails."""
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        make_folder(path.parent)
         os.close(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600))
     except FileExistsError:
         raise InputError(f"{path} already exists, and is never overwritten") from None
@@ -44,8 +62,16 @@ def opened(path: Path) -> Iterator[sqlite3.Connection]:
                 f"{path} has mode {mode:04o}, which lets others at its secrets; "
                 "if nobody has read it, chmod 600 it"
             )
-        _upgrade(database, path)
-        yield database
+        if _version(database) == len(schema.STEPS) or os.access(path, os.W_OK):
+            _upgrade(database, path)
+            yield database
+            return
+        # An old store that cannot be written can still be listed.
+        with closing(sqlite3.connect(":memory:", isolation_level=None)) as copy:
+            database.backup(copy)
+            _upgrade(copy, path)
+            copy.execute("PRAGMA query_only = ON")
+            yield copy
 
 
 def _upgrade(database: sqlite3.Connection, path: Path) -> None:
@@ -78,11 +104,13 @@ def _connected(path: Path) -> Iterator[sqlite3.Connection]:
     uri = f"{path.absolute().as_uri()}?mode=rw"
     try:
         with closing(
-            sqlite3.connect(uri, uri=True, timeout=_BUSY_SECONDS, isolation_level=None)
+            sqlite3.connect(
+                uri, uri=True, timeout=_BUSY_SECONDS, isolation_level=None, factory=_Connection
+            )
         ) as database:
-            # A commit must survive a power cut, and deleted rows must be overwritten.
-            for setting in ("synchronous = EXTRA", "fullfsync = ON", "secure_delete = ON"):
+            for setting in _SETTINGS:
                 database.execute(f"PRAGMA {setting}")
+            database.journal = f"{path.resolve()}-journal"
             yield database
     except sqlite3.Error as error:
         raise InputError(f"cannot use {path} as a key store: {error}") from None
@@ -90,10 +118,39 @@ def _connected(path: Path) -> Iterator[sqlite3.Connection]:
 
 @contextmanager
 def transaction(database: sqlite3.Connection) -> Iterator[None]:
-    """Takes the write lock first, so that what is read inside is still true at the commit."""
+    """Takes the write lock first, so that what is read inside is still true at the commit.
+
+    The journal holds the old content of each changed page, and a commit only unlinks it. So it is
+    held open across the commit, and then overwritten.
+    """
     database.execute("BEGIN IMMEDIATE")
-    with database:
+    with ExitStack() as stack:
+        with database:
+            yield
+            journal = None
+            with _as_fault(), suppress(FileNotFoundError):  # nothing was changed
+                journal = os.open(getattr(database, "journal", ""), os.O_WRONLY)
+                stack.callback(os.close, journal)
+        if journal is not None:
+            with _as_fault():
+                _overwrite(journal)
+
+
+def _overwrite(journal: int) -> None:
+    status = os.fstat(journal)
+    if status.st_nlink == 0:  # one that has a name may yet be needed
+        left = status.st_size
+        while left > 0:
+            left -= os.write(journal, bytes(min(left, _WIPE_BYTES)))
+        os.fsync(journal)
+
+
+@contextmanager
+def _as_fault() -> Iterator[None]:
+    try:
         yield
+    except OSError as error:
+        raise sqlite3.OperationalError(f"cannot erase its journal: {error.strerror}") from None
 
 
 @contextmanager

@@ -30,4 +30,27 @@ _LINK = (
         mark INTEGER PRIMARY KEY, position INTEGER NOT NULL, length INTEGER NOT NULL)""",
 )
 
-STEPS: tuple[tuple[str, ...], ...] = (_LINK,)
+_DELIVERY = (
+    """CREATE TABLE delivery (
+        serving INTEGER NOT NULL,
+        files_up_to INTEGER NOT NULL,
+        stocked INTEGER NOT NULL,
+        lane_end INTEGER NOT NULL,
+        peer_issued INTEGER NOT NULL)""",
+    "INSERT INTO delivery VALUES (0, 0, 0, 0, 0)",
+    "CREATE TABLE for_files (number INTEGER PRIMARY KEY)",
+    "INSERT INTO for_files SELECT number FROM keys WHERE state = 'taken' OR draft IS NOT NULL",
+    """CREATE TABLE lots (
+        number INTEGER PRIMARY KEY,
+        start INTEGER NOT NULL,
+        size INTEGER NOT NULL,
+        withdrawn INTEGER NOT NULL)""",
+    """CREATE TABLE pages (
+        number INTEGER PRIMARY KEY, present BLOB NOT NULL, content BLOB NOT NULL)""",
+    "CREATE TABLE runs (start INTEGER PRIMARY KEY, stop INTEGER NOT NULL)",
+    "CREATE TABLE issued (second INTEGER PRIMARY KEY, reach INTEGER NOT NULL)",
+    "CREATE TABLE watched (file INTEGER PRIMARY KEY)",
+    "CREATE INDEX unsettled ON keys (id) WHERE state IN ('unconfirmed', 'orphaned')",
+)
+
+STEPS: tuple[tuple[str, ...], ...] = (_LINK, _DELIVERY)

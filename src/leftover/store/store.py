@@ -14,11 +14,12 @@ import numpy as np
 
 from leftover.core.bits import Bits
 from leftover.errors import InputError, LinkError
-from leftover.store import database
+from leftover.store import database, uses
 from leftover.store.database import transaction
 from leftover.store.pool import SLOT_BYTES, Secret, Slot
 
 _UNSETTLED = "state IN ('unconfirmed', 'orphaned')"
+_SHOWN_KEYS = f"SELECT id, {uses.SHOWN_STATE}, bits, created FROM keys"
 _PIECE_BYTES = 8
 _SLOTS_SAMPLED = 64
 
@@ -40,6 +41,10 @@ class Status:
     spent_blocks: int
     eps_spent: float
     """The sum of `eps_tot` over the spent blocks, which bounds the error of all keys together."""
+    serving: bool
+    """Whether either side is known to serve keys to applications."""
+    unserved_bits: int
+    """What is left for this side to issue to applications. The peer has its own half."""
 
     @property
     def slots(self) -> int:
@@ -61,12 +66,13 @@ class Store:
         self.hash_key: bytes = self._value("SELECT hash_key FROM link")
 
     @classmethod
-    def create(cls, path: Path, secret: Secret) -> Status:
+    def create(cls, path: Path, secret: Secret, serving: bool = False) -> Status:
         with database.created(path) as connection:
             connection.execute(
                 "INSERT INTO link VALUES (NULL, ?, ?, ?, 0, 0, 0)",
                 (secret.gate_key, secret.hash_key, len(secret.pads) // SLOT_BYTES),
             )
+            connection.execute("UPDATE delivery SET serving = ?", (serving,))
             store = cls(connection, path)
             store._append_slots(secret.pads)
             return store.status()
@@ -78,12 +84,12 @@ class Store:
             yield cls(connection, path)
 
     def status(self) -> Status:
-        return Status(
-            *self.connection.execute(
-                "SELECT role, coalesce((SELECT min(slot) FROM pool), pool_end), pool_end, "
-                "capacity, spent_blocks, eps_spent FROM link"
-            ).fetchone()
-        )
+        row = self.connection.execute(
+            "SELECT role, coalesce((SELECT min(slot) FROM pool), pool_end), pool_end, capacity, "
+            f"spent_blocks, eps_spent, serving, {uses.UNSERVED_BITS} FROM link, delivery"
+        ).fetchone()
+        role, first_slot, pool_end, capacity, spent, eps, serving, unserved = row
+        return Status(role, first_slot, pool_end, capacity, spent, eps, bool(serving), unserved)
 
     def require_role(self, role: str) -> None:
         """Two stores that both played one role would send the same pads."""
@@ -91,7 +97,8 @@ class Store:
             raise InputError(f"{self.path} is {held}'s store, and cannot serve as {role}'s")
 
     def adopt_role(self, role: str) -> None:
-        self.connection.execute("UPDATE link SET role = ? WHERE role IS NULL", (role,))
+        with transaction(self.connection):
+            self.connection.execute("UPDATE link SET role = ? WHERE role IS NULL", (role,))
 
     def use_slot(self, number: int) -> Slot:
         """Returns only once this slot, and any before it, are gone from the disk."""
@@ -130,7 +137,7 @@ class Store:
         created = datetime.now(UTC).isoformat(timespec="seconds")
         material = np.packbits(key).tobytes()
         with transaction(self.connection):
-            self.connection.execute("DELETE FROM keys WHERE state = 'orphaned'")
+            self.connection.execute(f"DELETE FROM keys WHERE {_UNSETTLED} AND state = 'orphaned'")
             self.connection.execute(
                 "INSERT INTO keys VALUES (NULL, ?, 'unconfirmed', ?, ?, ?, NULL, ?, ?)",
                 (key_id, created, len(key), json.dumps(certificate), refill, material),
@@ -154,11 +161,11 @@ class Store:
         return self._value("SELECT id FROM keys ORDER BY number DESC LIMIT 1")
 
     def stored_keys(self) -> list[StoredKey]:
-        rows = self.connection.execute("SELECT id, state, bits, created FROM keys ORDER BY number")
+        rows = self.connection.execute(f"{_SHOWN_KEYS} ORDER BY number")
         return [StoredKey(*row) for row in rows]
 
     def key(self, key_id: str) -> StoredKey:
-        query = "SELECT id, state, bits, created FROM keys WHERE id = ?"
+        query = f"{_SHOWN_KEYS} WHERE id = ?"
         if key_id.isascii() and (row := self.connection.execute(query, (key_id,)).fetchone()):
             return StoredKey(*row)
         raise InputError(f"{self.path} has no key {key_id!r}; see: leftover keys list")
@@ -166,6 +173,15 @@ class Store:
     def certificate(self, key_id: str) -> dict[str, Any]:
         known = self.key(key_id)
         return json.loads(self._value("SELECT certificate FROM keys WHERE id = ?", known.key_id))
+
+    def watched_files(self) -> set[int]:
+        """Digests of the files that a watching link has dealt with."""
+        return {file for (file,) in self.connection.execute("SELECT file FROM watched")}
+
+    def change_watched(self, added: Iterable[int], removed: Iterable[int]) -> None:
+        with transaction(self.connection):
+            self.connection.executemany("REPLACE INTO watched VALUES (?)", zip(added))
+            self.connection.executemany("DELETE FROM watched WHERE file = ?", zip(removed))
 
     def _confirm(self, key_id: str) -> None:
         """The key and its refill come into use together."""
