@@ -32,11 +32,14 @@ if TYPE_CHECKING:
     from leftover.files.reading import read_one as read_one
     from leftover.hashing import toeplitz as toeplitz
     from leftover.hashing import toeplitz_packed as toeplitz_packed
+    from leftover.keystore.interface import KeyStore as KeyStore
+    from leftover.keystore.linking import LinkRun as LinkRun
     from leftover.protocol.distillation import Distillation as Distillation
     from leftover.protocol.distillation import distil as distil
     from leftover.protocol.extraction import Extraction as Extraction
     from leftover.protocol.extraction import extract as extract
     from leftover.saving import save as save
+    from leftover.store.inventory import Inventory as Inventory
     from leftover.studies.reproduction import reproduce as reproduce
     from leftover.studies.sweep import Point as Point
     from leftover.studies.sweep import sweep as sweep
@@ -52,8 +55,11 @@ _HOMES = {
     "Extraction": "protocol.extraction",
     "FixedPlan": "analyses.fixed.plans",
     "InputError": "errors",
+    "Inventory": "store.inventory",
+    "KeyStore": "keystore.interface",
     "LeftoverError": "errors",
     "LinkError": "errors",
+    "LinkRun": "keystore.linking",
     "MinBlock": "analyses.min_block",
     "NumericalError": "errors",
     "Point": "studies.sweep",

@@ -10,6 +10,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from leftover.store.store import Store
 from tests.blocks import block
 from tests.link import relay as faults
 from tests.link.pair import PATIENCE, ROLES
@@ -158,3 +159,22 @@ def test_bad_options_and_absent_peers(run, pair):
             result = run(f"link {role} {role}.txt --store {role}.db --qber 1% --wait 0.1 {options}")
             assert result.code == code and cause in result.err
     assert run("link sync bob.db").code == 2 and pair.spent() == [0, 0]
+
+
+@pytest.mark.parametrize("write", ["spend", "add_key"])
+def test_a_store_that_fails_in_the_middle_of_a_run_keeps_the_report(link, pair, monkeypatch, write):
+    real, calls = getattr(Store, write), iter([True, False])
+
+    def failing(store, *arguments):
+        if not next(calls):
+            store.connection.execute("PRAGMA query_only = ON")
+        return real(store, *arguments)
+
+    save(0, rounds=3000)
+    with monkeypatch.context() as patch:
+        patch.setattr(Store, write, failing)
+        result = link("--block-rounds 1500 --json")
+    assert result.alice.code == result.bob.code == 3 and "cannot use alice.db" in result.alice.err
+    assert [block["key_id"] for block in result.alice.fields["blocks"]] == [*pair.keys("alice")]
+    assert len(pair.keys("alice")) == 1
+    pair.assert_recovers()

@@ -1,6 +1,5 @@
 """`leftover keys`: see and withdraw what a link has stored."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -23,44 +22,11 @@ def list_keys(
     everything: Annotated[bool, typer.Option("--all", help="Taken and served keys too.")] = False,
 ) -> Report:
     """Show the stored keys and the state of the pool."""
-    from leftover.store import handover
+    from leftover.store.inventory import inventory
     from leftover.store.store import Store
 
     with Store.open(store) as opened:
-        status, drafts = opened.status(), handover.drafts(opened)
-        keys = [
-            k for k in opened.stored_keys() if everything or k.state not in ("taken", "serving")
-        ]
-    ready = [key.net_key_bits for key in keys if key.state == "ready"]
-    extras: dict[str, object] = {}
-    notes = [f"An interrupted take left key {k} in {p}; take it again." for k, p in drafts.items()]
-    if drafts:
-        extras["unfinished_takes"] = {key_id: str(path) for key_id, path in drafts.items()}
-    if status.serving:
-        extras |= {"serving": True, "unserved_bits": status.unserved_bits}
-        notes.append(
-            f"This link serves keys to applications. Bits left to issue: {status.unserved_bits:,}."
-        )
-    rows = [f"{k.key_id:<17}{k.state:<13}{k.net_key_bits:>11,}  {k.created}" for k in keys]
-    return Report(
-        {
-            "keys": [asdict(key) for key in keys],
-            "ready_bits": sum(ready),
-            "role": status.role,
-            "pool_slots": status.slots,
-            "spent_blocks": status.spent_blocks,
-            "eps_spent": status.eps_spent,
-            **extras,
-        },
-        [
-            *([f"{'id':<17}{'state':<13}{'bits':>11}  made", *rows] if rows else []),
-            f"Keys ready: {len(ready):,}, with {sum(ready):,} bits. "
-            f"Pool: {status.slots:,} of {status.capacity:,} slots.",
-            f"Blocks spent: {status.spent_blocks:,}. "
-            f"Their security errors add up to {status.eps_spent:.3g}.",
-            *notes,
-        ],
-    )
+        return inventory(opened, everything).report()
 
 
 def take(store: _Store, key_id: _Id, out: _Out, key_format: KeyFormat = "binary") -> Report:

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from leftover.cli.command import Report
-from leftover.cli.failures import failure_fields
+from leftover.cli.failures import as_flags, failure_fields
 from leftover.core.results import key_line
 
 if TYPE_CHECKING:
     from leftover.link.exchange import Failed, Made
     from leftover.link.session import Run
+    from leftover.link.watch import Totals
 
 _SETTLED = {
     "ready": "Key {} was unconfirmed. Alice holds it, so it is now ready.",
@@ -36,6 +37,8 @@ def report(run: "Run", store: Path) -> Report:
         "settled": {run.settled.key_id: run.settled.state} if run.settled else {},
         "blocks": blocks,
     }
+    if run.withdrawn:
+        fields["withdrawn"] = run.withdrawn
     if run.error:
         fields |= failure_fields(run.error)
     elif len(blocks) > 1 and not made:
@@ -45,6 +48,19 @@ def report(run: "Run", store: Path) -> Report:
     if "error" in fields:
         print(f"leftover: {fields['error']}", file=sys.stderr)
     return Report(fields, list(_lines(run, fields, store)), fields.get("exit_code", 0))
+
+
+def watch_report(totals: "Totals") -> Report:
+    """Each block was reported as it ended. Being stopped is a success."""
+    fields = {name: value for name, value in vars(totals).items() if name != "error"}
+    if totals.error:
+        fields |= failure_fields(totals.error)
+        print(f"leftover: {fields['error']}", file=sys.stderr)
+    line = (
+        f"Stopped. {totals.keys:,} of {totals.keys + totals.failures:,} blocks gave a key, with "
+        f"{totals.net_key_bits:,} net bits in all."
+    )
+    return Report(fields, [line], fields.get("exit_code", 0))
 
 
 def _block_fields(block: "Made | Failed") -> dict[str, Any]:
@@ -63,7 +79,7 @@ def _lines(run: "Run", fields: dict[str, Any], store: Path) -> Iterator[str]:
     if run.settled:
         yield _SETTLED[run.settled.state].format(run.settled.key_id)
     if run.planned_blocks > 1:
-        yield from _run_lines(fields["blocks"], made, run.planned_blocks)
+        yield from _run_lines(run, made)
     elif made:
         summary = made[0].summary
         yield f"Key {made[0].key_id}: {key_line(summary.key_bits, summary.rounds)}."
@@ -80,17 +96,11 @@ def _lines(run: "Run", fields: dict[str, Any], store: Path) -> Iterator[str]:
         f"{run.round_trips} round trips. Pool: {run.status.slots:,} of {run.status.capacity:,} "
         "slots."
     )
-    if made:
+    if made and not run.status.serving:
         yield f"Next: leftover keys take {store} --id {made[0].key_id} --out FILE"
 
 
-def _run_lines(blocks: list[dict[str, Any]], made: "list[Made]", planned: int) -> Iterator[str]:
-    for block in blocks:
-        if "key_id" in block:
-            yield f"{block['name']}: key {block['key_id']}, {block['net_key_bits']:,} net bits"
-            yield from (f"  Warning: {warning}" for warning in block["warnings"])
-        else:
-            named = block["error"].startswith(tuple(block["name"] + end for end in ":, "))
-            yield block["error"] if named else f"{block['name']}: {block['error']}"
-    yield f"{len(made):,} of {planned:,} blocks gave a key."
+def _run_lines(run: "Run", made: "list[Made]") -> Iterator[str]:
+    yield from (as_flags(str(block)) for block in run.blocks)
+    yield f"{len(made):,} of {run.planned_blocks:,} blocks gave a key."
     yield from dict.fromkeys(note for block in made for note in block.summary.notes())

@@ -1,6 +1,5 @@
 """`leftover link`: Alice and Bob as two programs."""
 
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -10,18 +9,17 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from leftover.cli.command import Report, command, status
-from leftover.cli.link_reports import report
+from leftover.cli.failures import as_flags
+from leftover.cli.link_reports import report, watch_report
 from leftover.cli.options import ProtocolFlags, RandomFile, count_option, parse_number
 from leftover.cli.reading_options import ReadingFlags
-from leftover.core import validate
+from leftover.cli.signals import notice, stop_requests
+from leftover.core.address import Address
 from leftover.errors import InputError
+from leftover.link import defaults
 
 if TYPE_CHECKING:
-    from leftover.link.gate import Address
-    from leftover.link.session import Work
-
-_DIAL_SECONDS = 15.0
-_MAX_SECONDS = 1e7
+    from leftover.link.session import Endpoint, Work
 
 _Bits = Annotated[
     Path, typer.Argument(metavar="BITS", help="This side's file, or a folder of blocks.")
@@ -31,7 +29,6 @@ _BlockRounds = Annotated[
 ]
 _LISTEN = typer.Option(metavar="[HOST:]PORT", help="Where Bob listens; loopback by default.")
 _CONNECT = typer.Option(metavar="[HOST:]PORT", help="Where Alice finds Bob.")
-_DEFAULT_ADDRESS = "127.0.0.1:7447"
 
 
 @dataclass(frozen=True)
@@ -41,7 +38,8 @@ class TimeFlags:
         typer.Option(
             parser=parse_number,
             metavar="SECONDS",
-            help=f"For the peer to appear (default: Alice {_DIAL_SECONDS:g}, Bob for ever).",
+            help=f"For the peer to appear (default: Alice {defaults.DIAL_SECONDS:g}; Bob, or "
+            "with --watch, for ever).",
         ),
     ] = None
     timeout: Annotated[
@@ -51,7 +49,7 @@ class TimeFlags:
             metavar="SECONDS",
             help="For each message; 10 more are allowed for each million rounds.",
         ),
-    ] = 30.0
+    ] = defaults.TIMEOUT_SECONDS
 
 
 @dataclass(frozen=True)
@@ -61,6 +59,20 @@ class RunFlags:
     ]
     block_rounds: _BlockRounds = None
     random_file: RandomFile = None
+    watch: Annotated[
+        bool, typer.Option("--watch", help="Take files as they appear in BITS, until stopped.")
+    ] = False
+    settle: Annotated[
+        float | None,
+        typer.Option(
+            parser=parse_number,
+            metavar="SECONDS",
+            help=f"For a watched file to stay unchanged (default: {defaults.SETTLE_SECONDS:g}).",
+        ),
+    ] = None
+    delete_spent: Annotated[
+        bool, typer.Option("--delete-spent", help="Delete each watched file once it is spent.")
+    ] = False
 
 
 def init(
@@ -69,13 +81,15 @@ def init(
         Path,
         typer.Option(metavar="FILE", help="Random bytes that only both sides hold; 1024 will do."),
     ],
+    serve: Annotated[
+        bool, typer.Option("--serve", help="All keys are for leftover serve, none for keys take.")
+    ] = False,
 ) -> Report:
     """Make one side's key store from a pre-shared secret."""
-    from leftover.store.pool import MAX_SECRET_BYTES, Secret
+    from leftover.store.pool import Secret
     from leftover.store.store import Store
 
-    with secret.open("rb") as file:
-        made = Store.create(store, Secret.parse(file.read(MAX_SECRET_BYTES + 1), str(secret)))
+    made = Store.create(store, Secret.read(secret), serve)
     return Report(
         {"store": str(store), "pool_slots": made.capacity},
         [
@@ -91,7 +105,7 @@ def alice(
     protocol: ProtocolFlags,
     times: TimeFlags,
     reading: ReadingFlags,
-    connect: Annotated[str, _CONNECT] = _DEFAULT_ADDRESS,
+    connect: Annotated[str, _CONNECT] = defaults.ADDRESS,
 ) -> Report:
     """Connect to Bob, and distil Alice's bits into her store."""
     return _distil("alice", connect, bits, run, protocol, times, reading)
@@ -103,7 +117,7 @@ def bob(
     protocol: ProtocolFlags,
     times: TimeFlags,
     reading: ReadingFlags,
-    listen: Annotated[str, _LISTEN] = _DEFAULT_ADDRESS,
+    listen: Annotated[str, _LISTEN] = defaults.ADDRESS,
 ) -> Report:
     """Wait for Alice, and distil Bob's bits into his store."""
     return _distil("bob", listen, bits, run, protocol, times, reading)
@@ -117,9 +131,9 @@ def sync(
 ) -> Report:
     """Settle a key that a broken run left unconfirmed, without spending a block."""
     if listen is not None and connect is None:
-        return _run("bob", listen, store, times, None)
+        return _run(_endpoint("bob", listen, store, times), None)
     if connect is not None and listen is None:
-        return _run("alice", connect, store, times, None)
+        return _run(_endpoint("alice", connect, store, times), None)
     raise InputError("give `listen` on Bob's side, or `connect` on Alice's")
 
 
@@ -134,42 +148,54 @@ def _distil(
 ) -> Report:
     from leftover.files.random_source import random_source
     from leftover.files.reading import block_paths, read_side
+    from leftover.link.folder import Folder
     from leftover.link.session import Work
+    from leftover.link.watch import watch
 
-    settings, options = protocol.settings(), reading.options()
-    if run.block_rounds is not None:
-        validate.count("block_rounds", run.block_rounds, 100)
-    paths = block_paths(bits) if bits.is_dir() else [bits]
-    inputs = {str(path): partial(read_side, path, role, options) for path in paths}
+    settings, read = protocol.settings(), partial(read_side, party=role, options=reading.options())
+    endpoint = _endpoint(role, address, run.store, times)
+    if not run.watch and (run.settle is not None or run.delete_spent):
+        raise InputError("`settle` and `delete_spent` need `watch`")
+    paths = [] if run.watch else block_paths(bits) if bits.is_dir() else [bits]
+    inputs = {str(path): partial(read, path) for path in paths}
     with random_source(run.random_file) as randomness:
         work = Work(inputs, settings, run.block_rounds, randomness)
-        return _run(role, address, run.store, times, work)
+        if not run.watch:
+            return _run(endpoint, work)
+        settle = defaults.SETTLE_SECONDS if run.settle is None else run.settle
+        folder, log = Folder(bits, read, settle, run.delete_spent), _Terminal(lambda text: None)
+        with stop_requests() as stopped:
+            return watch_report(watch(endpoint, work, folder, log, stopped))
 
 
-def _run(role: str, address: str, store: Path, times: TimeFlags, work: "Work | None") -> Report:
-    from leftover.link.gate import Address
-    from leftover.link.session import Endpoint, run_link
+def _endpoint(role: str, address: str, store: Path, times: TimeFlags) -> "Endpoint":
+    from leftover.link.session import Endpoint
 
-    for name, seconds in vars(times).items():
-        if seconds is not None and not 0 < seconds <= _MAX_SECONDS:
-            raise InputError(f"`{name}` must be above 0 and at most 1e7 seconds, not {seconds:g}")
     place = Address.parse("connect" if role == "alice" else "listen", address)
-    wait = times.wait or (_DIAL_SECONDS if role == "alice" else None)
-    with status("Reading" if role == "bob" else f"Calling Bob at {place}") as show:
-        run = run_link(Endpoint(role, store, place, wait, times.timeout), work, _Terminal(show))
-    return report(run, store)
+    return Endpoint(role, store, place, times.wait, times.timeout)
+
+
+def _run(endpoint: "Endpoint", work: "Work | None") -> Report:
+    from leftover.link.session import run_link
+
+    with status(
+        "Reading" if endpoint.role == "bob" else f"Calling Bob at {endpoint.address}"
+    ) as show:
+        return report(run_link(endpoint, work, _Terminal(show)), endpoint.store)
 
 
 @dataclass(frozen=True)
 class _Terminal:
     show: Callable[[str], None]
 
-    def listening(self, address: "Address") -> None:
+    def listening(self, address: Address) -> None:
         self.notice(f"Listening on {address}")
         self.show("Waiting for Alice")
 
     def notice(self, text: str) -> None:
-        print(text, file=sys.stderr, flush=True)
+        notice(as_flags(text))
+
+    progress = notice
 
     def working(self, block: int, blocks: int) -> None:
         self.show(f"Distilling block {block:,} of {blocks:,}")

@@ -14,6 +14,10 @@ Inputs = Mapping[str, Callable[[], Record]]
 """Each input's name, and the function that reads it."""
 
 
+class AlreadySpent(InputError):
+    pass
+
+
 @dataclass(frozen=True)
 class Block:
     name: str
@@ -91,4 +95,4 @@ class _CutInput:
 
 def _spent(name: str) -> Refused:
     reason = "these bits are already spent, and a second run would void the proof; use fresh ones"
-    return Refused(name, InputError(f"{name}: {reason}"), reason)
+    return Refused(name, AlreadySpent(f"{name}: {reason}"), reason)

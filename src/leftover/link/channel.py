@@ -14,7 +14,12 @@ from leftover.link.seals import GREETING_BYTES, HEADER, SEAL_BYTES, Seals
 T = TypeVar("T")
 PEER = {"alice": "bob", "bob": "alice"}
 _PARTING_SECONDS = 1.0
+_MAX_FRAMES = 1 << 32
 _READ_BYTES = 1 << 20
+
+
+class Stalemate(LinkError):
+    """A fault that another connection cannot mend, and might make dearer."""
 
 
 def read_exactly(connection: socket.socket, size: int, deadline: float) -> bytes:
@@ -52,6 +57,8 @@ class Channel:
         return self._flights // 2
 
     def send(self, content: Content) -> None:
+        if self._next_number[self.role] >= _MAX_FRAMES:
+            raise LinkError("the connection has carried all the messages that it can number")
         kind, body = codec.encode(content)
         header = HEADER.pack(kind, self._next_number[self.role], len(body))
         frame = self.seals.frame(self.role, header, body)

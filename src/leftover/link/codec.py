@@ -31,9 +31,18 @@ Count = Annotated[int, Field(ge=0, lt=2**63)]
 
 
 class Control(BaseModel):
-    """A message of the link itself, sent as JSON."""
+    """A message of the link itself, sent as JSON. A field that is None by default is left out."""
 
     model_config = ConfigDict(strict=True, extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Usage(Control):
+    """What the sender does with its keys. `store.uses` has the rule."""
+
+    serving: bool
+    issued: Count
+    taken: list[Text]
+    taken_up_to: Text | None
 
 
 class Hello(Control):
@@ -43,6 +52,22 @@ class Hello(Control):
     first_slot: Count
     pool_end: Count
     last_key: Text | None
+    usage: Usage | None = None
+    watch: Literal[True] | None = None
+
+
+class Offer(Control):
+    """Files in a watched folder, by the digests of their names."""
+
+    files: list[Annotated[str, Field(pattern=r"^[0-9a-f]{16}$")]]
+    usage: Usage | None = None
+
+
+class Opened(Control):
+    """The blocks in the sender's copy of the next file; 0 if it cannot be used."""
+
+    blocks: Count
+    usage: Usage | None = None
 
 
 class Tag(Control):
@@ -69,6 +94,8 @@ KINDS: dict[int, type[Content]] = {
     2: Tag,
     3: Receipt,
     4: Stop,
+    5: Offer,
+    6: Opened,
     16: messages.BobLabels,
     17: messages.AliceLabels,
     18: messages.Sample,
@@ -98,7 +125,9 @@ def check_size(kind: int, size: int) -> None:
 
 def encode(content: Content) -> tuple[int, bytes]:
     if isinstance(content, Control):
-        body = content.model_dump_json().encode()
+        optional = (name for name, f in type(content).model_fields.items() if f.default is None)
+        unset = {name for name in optional if getattr(content, name) is None}
+        body = content.model_dump_json(exclude=unset).encode()
     else:
         body = b"".join(_encoded(getattr(content, field.name)) for field in fields(content))
     return _KIND_OF[type(content)], body

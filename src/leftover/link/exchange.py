@@ -7,7 +7,7 @@ from typing import Any
 
 from leftover.errors import Abort, InputError, LeftoverError, LinkError, Step
 from leftover.link.blocks import Block, Refused
-from leftover.link.channel import Channel
+from leftover.link.channel import Channel, Stalemate
 from leftover.link.codec import Content, Receipt, Stop, Tag
 from leftover.link.mac import tag_length
 from leftover.link.seeds import Seeds
@@ -35,11 +35,19 @@ class Made:
     net_key_bits: int
     summary: Summary
 
+    def __str__(self) -> str:
+        warnings = "".join(f"\n  Warning: {warning}" for warning in self.summary.warnings)
+        return f"{self.name}: key {self.key_id}, {self.net_key_bits:,} net bits{warnings}"
+
 
 @dataclass(frozen=True)
 class Failed:
     name: str
     error: LeftoverError
+
+    def __str__(self) -> str:
+        named = (text := str(self.error)).startswith(tuple(self.name + end for end in ":, "))
+        return text if named else f"{self.name}: {text}"
 
 
 class _PrivateInputError(InputError):
@@ -95,7 +103,7 @@ class Exchange:
         status = self.store.status()
         slot = max(status.first_slot, self.first_slot)
         if slot >= status.pool_end:
-            raise LinkError(
+            raise Stalemate(
                 "the authentication pool is empty, as too many runs broke off at their tags; "
                 "take the stored keys, and start two new stores from a new secret"
             )
@@ -179,7 +187,7 @@ class Exchange:
 
     def _verify(self, theirs: Tag, expected: Tag) -> None:
         if theirs.slot != expected.slot or not hmac.compare_digest(theirs.tag, expected.tag):
-            raise LinkError(
+            raise Stalemate(
                 f"authentication failed: {self.channel.peer.title()}'s tag is wrong, so a message "
                 "was changed on the way, or the stores began with different secrets"
             )

@@ -14,6 +14,7 @@ from leftover.link import seals
 from leftover.link.channel import read_exactly
 from leftover.link.seals import GREETING_BYTES, PREAMBLE_BYTES, SEAL_BYTES, Seals
 
+DIAL_ADVICE = "; start link bob first, or raise `wait`"
 _KNOCK_BYTES = GREETING_BYTES + SEAL_BYTES
 _KNOCK_SECONDS = 10.0
 _MAX_CALLERS = 128
@@ -44,8 +45,7 @@ def dial(
             if time.monotonic() >= started + wait:
                 cause = "timed out" if isinstance(error, TimeoutError) else "connection lost"
                 raise LinkError(
-                    f"no answer from Bob at {address} ({error.strerror or cause}); "
-                    "start link bob first, or raise `wait`"
+                    f"no answer from Bob at {address} ({error.strerror or cause}){DIAL_ADVICE}"
                 ) from None
         time.sleep(min(0.01 + (time.monotonic() - started) / 20, 1))
 
@@ -70,6 +70,10 @@ class _Caller:
     greeting: bytes
     deadline: float
     heard: bytes = b""
+
+
+class Unanswered(LinkError):
+    """Alice has not come in time. The listener still works."""
 
 
 class Listener:
@@ -109,7 +113,7 @@ class Listener:
             if self._server in ready:
                 self._admit()
         refusals = f"; callers were turned away ({'; '.join(self._reasons)})"
-        raise LinkError(f"Alice did not connect within {wait:g} s{refusals * bool(self._reasons)}")
+        raise Unanswered(f"Alice did not connect within {wait:g} s{refusals * bool(self._reasons)}")
 
     def _admit(self) -> None:
         try:

@@ -5,6 +5,7 @@ The pool is a queue of numbered slots. A slot has one pad for each direction, an
 
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
@@ -30,6 +31,14 @@ class Secret:
     gate_key: bytes
     hash_key: bytes
     pads: bytes
+
+    @classmethod
+    def read(cls, path: Path) -> "Secret":
+        try:
+            with path.open("rb") as file:
+                return cls.parse(file.read(MAX_SECRET_BYTES + 1), str(path))
+        except OSError as error:
+            raise InputError(f"{path}: {error.strerror}") from None
 
     @classmethod
     def parse(cls, content: bytes, name: str) -> "Secret":

@@ -84,7 +84,7 @@ def usage(database: sqlite3.Connection) -> Usage:
         query = f"SELECT serving, (SELECT id FROM keys WHERE number = {_FLOOR}) FROM delivery"
         serving, up_to = database.execute(query).fetchone()
         query = f"SELECT id FROM for_files CROSS JOIN keys USING (number) WHERE number > {_FLOOR}"
-        taken = [key_id for (key_id,) in database.execute(query)]
+        taken = tuple(key_id for (key_id,) in database.execute(query))
         return Usage(bool(serving), lanes.issued, taken, up_to)
 
 

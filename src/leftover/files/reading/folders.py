@@ -15,12 +15,12 @@ def block_paths(folder: str | Path) -> list[Path]:
     return [Path(folder)] if holds_epochs(paths) else paths
 
 
-def data_paths(folder: Path) -> list[Path]:
+def data_paths(folder: Path, may_be_empty: bool = False) -> list[Path]:
     try:
         paths = [path for path in folder.iterdir() if not _NOT_DATA.fullmatch(path.name)]
     except OSError as error:
         raise InputError(f"cannot read the folder {folder}: {error.strerror}") from None
-    if not paths:
+    if not paths and not may_be_empty:
         raise InputError(f"the folder {folder} holds no data files")
     return sorted(paths, key=_natural_order)
 

@@ -1,0 +1,1 @@
+"""A store, its link and its server, as Python sees them."""
