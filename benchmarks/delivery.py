@@ -153,9 +153,10 @@ def fetching_rate(port, tls, clients, answers):
 
 def one_round(ports, a, b, seconds):
     small, hers, his, empty = ports
-    batches, answers = measure(hers, a, 1, seconds, BATCH, 3000)
-    yield "batches of 100, one client: enc_keys, keys a second", 100 * batches
-    yield "  dec_keys", 100 * fetching_rate(his, b, 1, answers)
+    for clients in (1, CLIENTS):
+        batches, answers = measure(hers, a, clients, seconds, BATCH, 1000)
+        yield f"batches of 100, {clients} at a time: enc_keys, keys a second", 100 * batches
+        yield f"  dec_keys, {clients} at a time", 100 * fetching_rate(his, b, clients, answers)
     for kind in (BareClient, LibraryClient):
         baseline = measure(empty, a, CLIENTS, seconds, SINGLE, kind=kind)[0]
         singles, answers = measure(hers, a, CLIENTS, seconds, SINGLE, 30_000, kind)

@@ -21,8 +21,8 @@ import numpy as np
 
 import leftover
 from leftover import simulate
+from leftover.core.address import Address
 from leftover.core.record import Record
-from leftover.link.gate import Address
 from leftover.link.mac import tag_length
 from leftover.link.session import Endpoint, Work, run_link
 from leftover.protocol.settings import Settings

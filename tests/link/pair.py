@@ -10,9 +10,9 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from leftover.core.address import Address
 from leftover.core.record import Record
 from leftover.errors import LeftoverError
-from leftover.link.gate import Address
 from leftover.link.session import Endpoint, Work, run_link
 from leftover.protocol.settings import Settings
 from leftover.store.pool import Secret
