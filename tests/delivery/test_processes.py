@@ -7,6 +7,7 @@ import re
 import shlex
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import threading
@@ -105,7 +106,8 @@ def test_many_clients_beside_a_running_link_never_share_a_bit(start, tmp_path, c
             filled.set()
         for each in running:
             each.result()
-    reports = [stop(process) for process in (*links, *servers)]
+    with socket.create_connection(addresses[1]):  # a handshake that never starts
+        reports = [stop(process) for process in (*links, *servers)]
     (net_bits,) = {json.loads(out)["net_key_bits"] for out, _ in reports[:2]}
     assert [err for _, err in reports[2:]] == ["", ""]
     windows = [key[at : at + 8] for key in given for at in range(len(key) - 7)]

@@ -71,7 +71,7 @@ def test_a_bad_copy_spends_nothing_and_may_be_replaced(pair, sides):
     start(sides, cut=1500)
     alice.hear("cannot be read")
     bob.put("1.txt", 1, rounds=1500)
-    alice.hear("the number of blocks is 2 here and 1")
+    alice.hear("the number of rounds is 3,000 here and 1,500")
     assert pair.spent() == [0, 0] and not alice.said("private")
     bob.put("1.txt", 1, rounds=3000)
     keys(sides, 2)

@@ -57,7 +57,7 @@ def serve(
 
 
 def demo() -> Report:
-    """Try key delivery: two servers on loopback, with throw-away keys."""
+    """Try key delivery, with two servers on loopback."""
     from leftover.keystore.trial import trial
 
     with stop_requests() as stopped, trial(notice) as (folder, servers):

@@ -90,14 +90,14 @@ def serving(service: Service, notice: Callable[[str], None]) -> Iterator[Server]
         keeper = pool.submit(_keep, service.store, vault)
         stack.callback(keeper.result)
         stack.callback(vault.close)
-        answering = answer_on(listener, context, partial(http.route, manager), closing)
+        answering = _answer_on(listener, context, partial(http.route, manager), closing)
         network = pool.submit(runner.run_until_complete, answering)
         stack.callback(network.result)
         stack.callback(runner.call_soon_threadsafe, closing.set)
         yield Server(address, manager, (keeper, network))
 
 
-async def answer_on(
+async def _answer_on(
     listener: socket.socket, context: ssl.SSLContext, answer: "Answer", closing: asyncio.Event
 ) -> None:
     """Requests under way at the end are finished, since their keys may already be erased."""
@@ -116,6 +116,10 @@ async def answer_on(
     server.close()
     web_server.pre_shutdown()
     await web_server.shutdown(_CLOSING_SECONDS)
+    handshakes = asyncio.all_tasks() - {asyncio.current_task()}
+    for task in handshakes:
+        task.cancel()
+    await asyncio.gather(*handshakes, return_exceptions=True)
 
 
 def _prepare(path: Path) -> bytes:

@@ -65,9 +65,9 @@ class Offer(Control):
 
 
 class Opened(Control):
-    """The blocks in the sender's copy of the next file; 0 if it cannot be used."""
+    """The rounds in the sender's copy of the next file; 0 if it cannot be used."""
 
-    blocks: Count
+    rounds: Count
     usage: Usage | None = None
 
 

@@ -79,10 +79,11 @@ class Pairing:
             blocks = Blocks({name: lambda: self.folder.read(file)}, self.block_rounds, store)
         except LeftoverError as error:
             blocks = error
-        mine = blocks.count if isinstance(blocks, Blocks) else 0
-        opened = Opened(blocks=mine, usage=self.agreement.news())
-        theirs = self._swap(opened, _SECONDS_PER_BYTE * file.size).blocks
-        if isinstance(blocks, Blocks) and mine == theirs:
+        # Compared before any label, since a short copy may mean that Bob is still measuring.
+        mine = len(blocks.only.record) if isinstance(blocks, Blocks) and blocks.only else 0
+        opened = Opened(rounds=mine, usage=self.agreement.news())
+        theirs = self._swap(opened, _SECONDS_PER_BYTE * file.size).rounds
+        if isinstance(blocks, Blocks) and mine == theirs > 0:
             for block in blocks:
                 self._check_stop()
                 self.report(result := self.exchange.run(block))
@@ -122,6 +123,6 @@ def _mismatch(mine: int, theirs: int) -> InputError:
     if not theirs:
         return InputError("the peer's copy is spent or cannot be read, and nothing was disclosed")
     return InputError(
-        f"the number of blocks is {mine:,} here and {theirs:,} in the peer's copy, and nothing "
+        f"the number of rounds is {mine:,} here and {theirs:,} in the peer's copy, and nothing "
         "was disclosed"
     )
