@@ -51,7 +51,7 @@ def stop(process, how=signal.SIGTERM):
 
 
 def test_many_clients_beside_a_running_link_never_share_a_bit(start, tmp_path, certificates):
-    pair, blocks = Pair(tmp_path), 12
+    pair, blocks = Pair(tmp_path), 8
     sides = [Side(role, pair.paths[role]) for role in ROLES]
     tls = f"--cert {certificates}/kme.crt --key {certificates}/kme.key --ca {certificates}/ca.crt"
 

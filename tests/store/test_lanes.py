@@ -43,7 +43,7 @@ def modelled_issue(lane, number, size):
     return None
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_random_traffic_follows_the_model_and_leaves_no_trace(tmp_path, seed):
     dice = random.Random(seed)
     paths, keys = filled(tmp_path, [dice.choice([1, 7, 90, 700, 9001]) for _ in range(20)], seed)

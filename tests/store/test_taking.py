@@ -90,6 +90,18 @@ def test_a_copy_that_cannot_be_removed_is_named(run, key, monkeypatch):
     assert "unfinished_takes" not in run("keys list alice.db --json").fields
 
 
+def test_ctrl_c_leaves_no_unnamed_copy(run, key, monkeypatch):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(handover, "_erase", interrupt)
+        assert run(TAKE).code == 130 and not copies()
+    monkeypatch.setattr(handover, "_publish", interrupt)
+    result, (draft,) = run(TAKE), copies()
+    assert f"safe in {draft}" in result.err
+
+
 def test_a_take_killed_at_any_statement_leaves_one_copy(run, key):
     def take():
         with Store.open(Path("alice.db")) as store:

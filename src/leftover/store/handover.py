@@ -63,7 +63,9 @@ def take(store: Store, key_id: str, out: Path, encode: Callable[[Bits], bytes]) 
         fate = _tidy(store, key_id, draft, out)
         raise InputError(f"cannot {cause or f'use {store.path}: {error}'}; {fate}") from None
     except KeyboardInterrupt:
-        _tidy(store, key_id, draft, out)
+        fate = _tidy(store, key_id, draft, out)
+        if os.path.lexists(draft):
+            raise InputError(f"interrupted; {fate}") from None
         raise
 
 
