@@ -35,6 +35,8 @@ if TYPE_CHECKING:
     from leftover.files.reading import read_one as read_one
     from leftover.hashing import toeplitz as toeplitz
     from leftover.hashing import toeplitz_packed as toeplitz_packed
+    from leftover.keystore.interface import KeyStore as KeyStore
+    from leftover.keystore.linking import LinkRun as LinkRun
     from leftover.protocol.distillation import Distillation as Distillation
     from leftover.protocol.distillation import distil as distil
     from leftover.protocol.extraction import Extraction as Extraction
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
     from leftover.saving import save as save
     from leftover.studies.inspection import Inspection as Inspection
     from leftover.studies.inspection import inspect as inspect
+    from leftover.store.inventory import Inventory as Inventory
     from leftover.studies.reproduction import reproduce as reproduce
     from leftover.studies.sweep import Point as Point
     from leftover.studies.sweep import sweep as sweep
@@ -59,9 +62,12 @@ _HOMES = {
     "FixedPlan": "analyses.fixed.plans",
     "InputError": "errors",
     "Inspection": "studies.inspection",
+    "Inventory": "store.inventory",
+    "KeyStore": "keystore.interface",
     "JointPlan": "analyses.joint",
     "LeftoverError": "errors",
     "LinkError": "errors",
+    "LinkRun": "keystore.linking",
     "MinBlock": "analyses.min_block",
     "NumericalError": "errors",
     "Point": "studies.sweep",

@@ -15,6 +15,7 @@ from leftover.cli import (
     keys,
     linking,
     planning,
+    serving,
     studying,
 )
 from leftover.cli.command import Report, command
@@ -35,6 +36,8 @@ _COMMANDS: dict[str, Callable[..., Report]] = {
     "min-block": planning.min_block,
     "sweep": studying.sweep,
     "reproduce": studying.reproduce,
+    "serve": serving.serve,
+    "serve-demo": serving.demo,
 }
 
 # Typer does not export the base class of its usage errors.

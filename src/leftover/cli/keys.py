@@ -1,6 +1,5 @@
 """`leftover keys`: see and withdraw what a link has stored."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -20,33 +19,14 @@ _Out = Annotated[Path, typer.Option(metavar="FILE", help="The file to create.")]
 
 def list_keys(
     store: _Store,
-    everything: Annotated[bool, typer.Option("--all", help="Taken keys too.")] = False,
+    everything: Annotated[bool, typer.Option("--all", help="Taken and served keys too.")] = False,
 ) -> Report:
     """Show the stored keys and the state of the pool."""
+    from leftover.store.inventory import inventory
     from leftover.store.store import Store
 
     with Store.open(store) as opened:
-        status = opened.status()
-        keys = [key for key in opened.stored_keys() if everything or key.state != "taken"]
-    ready = [key.net_key_bits for key in keys if key.state == "ready"]
-    rows = [f"{k.key_id:<17}{k.state:<13}{k.net_key_bits:>11,}  {k.created}" for k in keys]
-    return Report(
-        {
-            "keys": [asdict(key) for key in keys],
-            "ready_bits": sum(ready),
-            "role": status.role,
-            "pool_slots": status.slots,
-            "spent_blocks": status.spent_blocks,
-            "eps_spent": status.eps_spent,
-        },
-        [
-            *([f"{'id':<17}{'state':<13}{'bits':>11}  made", *rows] if rows else []),
-            f"Keys ready: {len(ready):,}, with {sum(ready):,} bits. "
-            f"Pool: {status.slots:,} of {status.capacity:,} slots.",
-            f"Blocks spent: {status.spent_blocks:,}. "
-            f"Their security errors add up to {status.eps_spent:.3g}.",
-        ],
-    )
+        return inventory(opened, everything).report()
 
 
 def take(store: _Store, key_id: _Id, out: _Out, key_format: KeyFormat = "binary") -> Report:
