@@ -23,10 +23,14 @@ class Step(StrEnum):
 
 
 class LeftoverError(Exception):
-    """Base of every error that this package raises on purpose."""
+    """Base of every error that this package raises on purpose.
+
+    Attributes:
+        spent: Whether something about the block was disclosed, so that it must never be tried
+            again. The message then says so.
+    """
 
     spent: bool = False
-    """Whether something about the block was disclosed, so that it must never be tried again."""
 
     def spending(self, spent: bool = True) -> Self:
         """This error, with `spent` set."""

@@ -8,11 +8,11 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from leftover.bounds.lemma_inputs import MAX_BITS
 from leftover.bounds.tails import Floats
 from leftover.core import validate
 from leftover.errors import InputError
 
-_MAX_BITS = 1e15
 # Far above the error of the few floating-point operations below.
 _RELATIVE_ERROR = 1e-12
 
@@ -78,4 +78,4 @@ def ladder_length(entropies: ArrayLike, rungs: ArrayLike, shares: ArrayLike) -> 
 
 
 def _entropies(values: ArrayLike) -> Floats:
-    return validate.numbers("entropies", values, -_MAX_BITS, _MAX_BITS)
+    return validate.numbers("entropies", values, -MAX_BITS, MAX_BITS)

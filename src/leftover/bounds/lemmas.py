@@ -7,10 +7,17 @@ rational, so no bit is lost at a round number, and what cannot be exact is round
 import math
 from bisect import bisect_right
 from fractions import Fraction
-from numbers import Real
-from typing import Literal, get_args
 
-from leftover.errors import InputError
+from leftover.bounds.lemma_inputs import (
+    MAX_BITS,
+    Family,
+    Lemma,
+    as_collisions,
+    as_count,
+    as_entropy,
+    as_smoothing,
+    as_target,
+)
 
 __all__ = [
     "converse_distance",
@@ -20,10 +27,6 @@ __all__ = [
     "kappa",
 ]
 
-Lemma = Literal["new", "old"]
-Family = Literal["2*-universal", "2-universal", "constant-collision"]
-
-_MAX_BITS = 1e15
 # 2**±_FAR is beyond the square of every float, so exponents can be clamped there.
 _FAR = 2400
 # Four times the error of a `pow` or `log1p` that is good to two units in the last place.
@@ -31,8 +34,22 @@ _LIBM_ERROR = Fraction(1, 2**49)
 
 
 def kappa(smoothing: float) -> float:
-    """The coefficient of Theorem 1, between 1 and 4/3, rounded up."""
-    return _round_up(_kappa(_smoothing(smoothing)))
+    """The coefficient of Theorem 1.
+
+    Args:
+        smoothing: A purified distance, at least 0 and below 1.
+
+    Returns:
+        A number between 1 and 4/3, rounded up.
+
+    Raises:
+        InputError: If `smoothing` is out of range.
+
+    Example:
+        >>> leftover.bounds.kappa(0.5)
+        1.3125
+    """
+    return _round_up(_kappa(as_smoothing(smoothing)))
 
 
 def hashing_distance(
@@ -45,20 +62,35 @@ def hashing_distance(
     mu: float = 0.0,
     input_bits: int | None = None,
 ) -> float:
-    """An upper bound, at most 1, on the trace distance of a hashed key from an ideal one.
+    """Bound the trace distance of a hashed key from an ideal one.
 
-    `min_entropy` is a lower bound on the smooth min-entropy. `family` says how often two distinct
-    inputs collide, in units of 2**-key_bits:
+    Args:
+        key_bits: The key's length.
+        min_entropy: A lower bound on the smooth min-entropy, in bits.
+        smoothing: That entropy's purified distance, at least 0 and below 1.
+        lemma: "new", or "old" for the bound of Tomamichel, Schaffner, Smith and Renner, which
+            covers any mu <= 0.
+        family: How often two distinct inputs collide, in units of `2**-key_bits`.
+            `"2*-universal"` is exactly 1, as for Toeplitz matrices; this is Theorem 1.
+            `"2-universal"` is at most 1 + mu. `"constant-collision"` is exactly 1 + mu.
+        mu: At least 0 for a 2-universal family, and from -1 to 0 for a constant-collision one.
+        input_bits: The length of the hash's input, which the bound needs if mu > 0.
 
-    - "2*-universal": exactly 1, as for Toeplitz matrices. This is Theorem 1.
-    - "2-universal": at most 1 + mu. With mu > 0 the bound also needs `input_bits`.
-    - "constant-collision": exactly 1 + mu, with mu from -1 to 0.
+    Returns:
+        An upper bound, at most 1, rounded up.
 
-    `lemma="old"` is the bound of Tomamichel, Schaffner, Smith and Renner, for any mu <= 0.
+    Raises:
+        InputError: If an argument is out of range, or `mu` does not fit the family or the lemma.
+
+    Example:
+        >>> f"{leftover.bounds.hashing_distance(900, 1000, 1e-5):.2g}"
+        '1e-10'
+        >>> f"{leftover.bounds.hashing_distance(900, 1000, 1e-5, lemma='old'):.2g}"
+        '2e-05'
     """
-    length = _count("key_bits", key_bits)
-    entropy, eps = _entropy(min_entropy), _smoothing(smoothing)
-    excess, width = _collisions(lemma, family, mu, input_bits)
+    length = as_count("key_bits", key_bits)
+    entropy, eps = as_entropy(min_entropy), as_smoothing(smoothing)
+    excess, width = as_collisions(lemma, family, mu, input_bits)
 
     # The size of the output alphabet, less 1 + mu, plus mu |X|, in units of 2**top.
     top = max(length, width)
@@ -86,8 +118,25 @@ def hashing_key_bits(
     mu: float = 0.0,
     input_bits: int | None = None,
 ) -> int:
-    """The longest key whose `hashing_distance` is at most `eps_sec`, or 0 if there is none."""
-    target = -_round_up(-_target(eps_sec))
+    """Find the longest key whose `hashing_distance` is at most `eps_sec`.
+
+    Args:
+        min_entropy: A lower bound on the smooth min-entropy, in bits.
+        eps_sec: The largest distance from an ideal key, above 0 and below 1.
+        smoothing: The entropy's purified distance. The other options are those of
+            `hashing_distance`.
+
+    Returns:
+        The length in bits, or 0 if there is no such key.
+
+    Raises:
+        InputError: If `eps_sec` is out of range, and as for `hashing_distance`.
+
+    Example:
+        >>> leftover.bounds.hashing_key_bits(1000, 1e-10, smoothing=5e-6)
+        934
+    """
+    target = -_round_up(-as_target(eps_sec))
 
     def distance(length: int) -> float:
         return hashing_distance(
@@ -95,28 +144,55 @@ def hashing_key_bits(
         )
 
     # Three bits past the entropy, every bound has reached 1.
-    longest = min(max(math.ceil(_entropy(min_entropy)), 0) + 3, int(_MAX_BITS))
+    longest = min(max(math.ceil(as_entropy(min_entropy)), 0) + 3, int(MAX_BITS))
     return bisect_right(range(1, longest + 1), target, key=distance)
 
 
 def converse_distance(key_bits: int, min_entropy: float, smoothing: float) -> float:
-    """A lower bound on the distance from an ideal key, for every hash family.
+    """Bound the distance from an ideal key from below, for every hash family.
 
-    `min_entropy` is an upper bound on the smooth min-entropy. A distance d below smoothing**2
-    needs key_bits <= min_entropy - log2(1 - d), since the entropy grows with the smoothing.
+    A distance d below `smoothing**2` needs `key_bits <= min_entropy - log2(1 - d)`, since the
+    entropy grows with the smoothing.
+
+    Args:
+        key_bits: The key's length.
+        min_entropy: An upper bound on the smooth min-entropy, in bits.
+        smoothing: That entropy's purified distance, at least 0 and below 1.
+
+    Returns:
+        A lower bound, rounded down.
+
+    Raises:
+        InputError: If an argument is out of range.
+
+    Example:
+        >>> leftover.bounds.converse_distance(11, 10, 0.9)
+        0.5
     """
-    surplus = _count("key_bits", key_bits) - _entropy(min_entropy)
+    surplus = as_count("key_bits", key_bits) - as_entropy(min_entropy)
     forced = 1 - _power_above(min(-surplus, Fraction(0)))
-    return abs(_round_up(-min(forced, _smoothing(smoothing) ** 2)))
+    return abs(_round_up(-min(forced, as_smoothing(smoothing) ** 2)))
 
 
 def converse_key_bits(min_entropy: float, eps_sec: float) -> int:
-    """A length that no hash family exceeds at distance `eps_sec`.
+    """Find a length that no hash family exceeds at distance `eps_sec`.
 
-    `min_entropy` is an upper bound on the min-entropy at smoothing sqrt(eps_sec).
+    Args:
+        min_entropy: An upper bound on the min-entropy at smoothing sqrt(eps_sec), in bits.
+        eps_sec: The distance from an ideal key, above 0 and below 1.
+
+    Returns:
+        The length in bits, at least 0.
+
+    Raises:
+        InputError: If an argument is out of range.
+
+    Example:
+        >>> leftover.bounds.converse_key_bits(1000.5, 1e-10)
+        1000
     """
-    slack = Fraction(-math.log1p(-_target(eps_sec)) / math.log(2)) * (1 + _LIBM_ERROR)
-    return max(0, math.floor(_entropy(min_entropy) + slack))
+    slack = Fraction(-math.log1p(-as_target(eps_sec)) / math.log(2)) * (1 + _LIBM_ERROR)
+    return max(0, math.floor(as_entropy(min_entropy) + slack))
 
 
 def _kappa(eps: Fraction) -> Fraction:
@@ -143,63 +219,3 @@ def _root_above(value: Fraction) -> Fraction:
 def _round_up(value: Fraction) -> float:
     nearest = float(value)
     return nearest if nearest >= value else math.nextafter(nearest, math.inf)
-
-
-def _number(name: str, value: object) -> Fraction:
-    if isinstance(value, int | Fraction) and not isinstance(value, bool):
-        return Fraction(value)
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise InputError(f"{name} must be a finite number, not {value!r}")
-    return Fraction(float(value))
-
-
-def _count(name: str, value: int) -> int:
-    count = _number(name, value)
-    if count.denominator != 1 or not 0 <= count <= _MAX_BITS:
-        raise InputError(f"{name} must be a whole number from 0 to {_MAX_BITS:g}, not {value}")
-    return int(count)
-
-
-def _entropy(value: float) -> Fraction:
-    entropy = _number("min_entropy", value)
-    if abs(entropy) > _MAX_BITS:
-        raise InputError(f"min_entropy must be within {_MAX_BITS:g} bits of 0, not {value}")
-    return entropy
-
-
-def _smoothing(value: float) -> Fraction:
-    eps = _number("smoothing", value)
-    if not 0 <= eps < 1:
-        raise InputError(f"smoothing must be at least 0 and below 1, not {value}")
-    return eps
-
-
-def _target(value: float) -> Fraction:
-    target = _number("eps_sec", value)
-    if not 0 < target < 1:
-        raise InputError(f"eps_sec must be above 0 and below 1, not {value}")
-    return target
-
-
-def _collisions(
-    lemma: Lemma, family: Family, mu: float, input_bits: int | None
-) -> tuple[Fraction, int]:
-    """Checks a family's description. Returns mu, and the input length where the bound uses it."""
-    for name, value, kind in (("lemma", lemma, Lemma), ("family", family, Family)):
-        if value not in get_args(kind):
-            raise InputError(f"{name} must be one of {get_args(kind)}, not {value!r}")
-    excess = _number("mu", mu)
-    width = None if input_bits is None else _count("input_bits", input_bits)
-    if family == "2*-universal" and excess:
-        raise InputError(f"a 2*-universal family has mu = 0, not {mu}; name another family")
-    if family == "2-universal" and excess < 0:
-        raise InputError(f"a 2-universal family has mu >= 0, not {mu}")
-    if family == "constant-collision" and not -1 <= excess <= 0:
-        raise InputError(f"a constant-collision family has mu from -1 to 0, not {mu}")
-    if excess <= 0:
-        return excess, 0
-    if lemma == "old":
-        raise InputError(f"the old lemma does not cover mu = {mu} > 0; use lemma='new'")
-    if not width:
-        raise InputError(f"mu = {mu} > 0 needs input_bits, the length of the hash's input")
-    return excess, width

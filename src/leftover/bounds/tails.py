@@ -22,15 +22,40 @@ _SMALL_REMAINDERS = np.array(
 )
 _NEGLIGIBLE_NATS = 38.0
 _LONGEST_SUM = 1500
+# From here on, floats skip whole numbers.
+_TOO_MANY = 2**53
+# Below this a tail is its first term, a power of the rate, and the means would soon underflow.
+_TINY_RATE = 1e-200
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 
 
 def log_binomial_above(trials: ArrayLike, rate: float, count: ArrayLike) -> Floats:
-    """ln Pr[Binom(trials, rate) > count]."""
+    """The upper tail of a binomial law: ln Pr[Binom(trials, rate) > count].
+
+    Args:
+        trials: A whole number from 0 and below 2**53, or an array of them.
+        rate: The chance of success in each trial: one number, from 0 to 1.
+        count: A whole number, or an array that broadcasts with `trials`.
+
+    Returns:
+        The natural logarithm, which is -inf for an impossible event.
+
+    Raises:
+        InputError: If a number is out of range or not whole, or the shapes do not fit.
+
+    Example:
+        >>> np.exp(leftover.bounds.log_binomial_above(3, 0.5, [0, 1, 2, 3])).round(6).tolist()
+        [0.875, 0.5, 0.125, 0.0]
+    """
     shape, (k, a) = _flat(trials=trials, count=count)
     rate = _checked_rate(rate, k)
+    if rate in (0, 1):
+        return np.where(k * rate > a, 0.0, -np.inf).reshape(shape)
+    if rate < _TINY_RATE:
+        powers = np.maximum(a + 1, 0) * math.log(rate / _TINY_RATE)
+        return (log_binomial_above(k, _TINY_RATE, a) + powers).reshape(shape)
     result = np.where(a < 0, 0.0, -np.inf)
-    inside = (a >= 0) & (a < k) & (rate > 0)
+    inside = (a >= 0) & (a < k)
     k, a = k[inside], a[inside]
     result[inside] = _log_tail(
         cells=np.array([k - a - 1, a + 1]),
@@ -59,10 +84,29 @@ def log_binomial_at_most(trials: ArrayLike, rate: float, count: ArrayLike) -> Fl
 def log_hypergeometric_at_most(
     population: ArrayLike, marked: ArrayLike, draws: ArrayLike, count: ArrayLike
 ) -> Floats:
-    """ln Pr[Hyper(population, marked, draws) <= count]."""
+    """The lower tail of a random sample: ln Pr[Hyper(population, marked, draws) <= count].
+
+    Each argument is a whole number or an array of them, and they broadcast together.
+
+    Args:
+        population: All items, fewer than 2**53.
+        marked: The marked items among them.
+        draws: The items that are drawn, without replacement.
+        count: The most marked items in the sample.
+
+    Returns:
+        The natural logarithm, which is -inf for an impossible event.
+
+    Raises:
+        InputError: If a number is out of range or not whole, or the shapes do not fit.
+
+    Example:
+        >>> np.exp(leftover.bounds.log_hypergeometric_at_most(5, 2, 2, [0, 1, 2])).round(6).tolist()
+        [0.3, 0.9, 1.0]
+    """
     shape, (m, s, k, a) = _flat(population=population, marked=marked, draws=draws, count=count)
-    if ((np.minimum(s, k) < 0) | (np.maximum(s, k) > m)).any():
-        raise InputError("`marked` and `draws` must be from 0 to `population`")
+    if ((np.minimum(s, k) < 0) | (np.maximum(s, k) > m) | (m >= _TOO_MANY)).any():
+        raise InputError("`marked` and `draws` must be from 0 to `population`, itself below 2**53")
     certain = a >= np.minimum(s, k)
     result = np.where(certain, 0.0, -np.inf)
     inside = ~certain & (a >= np.maximum(0, s + k - m))
@@ -83,22 +127,26 @@ def _flat(**counts: ArrayLike) -> tuple[tuple[int, ...], list[Floats]]:
     try:
         arrays = np.broadcast_arrays(*checked)
     except ValueError:
-        raise InputError(f"the shapes of {', '.join(counts)} do not fit together") from None
+        names = ", ".join(f"`{name}`" for name in counts)
+        raise InputError(f"the shapes of {names} do not fit together") from None
     return arrays[0].shape, [array.ravel() for array in arrays]
 
 
 def _whole(name: str, value: ArrayLike) -> Floats:
     if isinstance(value, np.ndarray) and value.dtype.kind == "i":  # the searches' hot path
         return value.astype(np.float64)
-    array = validate.numbers(name, value, -(2**53), 2**53)
+    array = validate.numbers(name, value, -_TOO_MANY, _TOO_MANY)
     if (array != np.floor(array)).any():
         raise InputError(f"`{name}` must hold whole numbers")
     return array
 
 
 def _checked_rate(rate: float, trials: Floats) -> float:
-    if not 0 <= validate.number("rate", rate) <= 1 or trials.min(initial=0) < 0:
-        raise InputError("`rate` must be from 0 to 1, and `trials` must not be negative")
+    rate = validate.number("rate", rate)
+    if not 0 <= rate <= 1:
+        raise InputError(f"`rate` must be from 0 to 1, not {rate:g}")
+    if trials.min(initial=0) < 0 or trials.max(initial=0) >= _TOO_MANY:
+        raise InputError("`trials` must be at least 0 and below 2**53")
     return rate
 
 

@@ -13,9 +13,23 @@ MAX_BYTES = 1 << 20
 
 
 def check(certificate: Mapping[str, Any] | str | os.PathLike[str]) -> CheckReport:
-    """Recompute a certificate, given as a mapping or a path, in ball arithmetic.
+    """Recompute a certificate in ball arithmetic.
 
-    Raises CertificateError, naming the failing condition, unless the certificate is true.
+    Args:
+        certificate: A mapping, or the path of a JSON file or of a folder with certificate.json.
+
+    Returns:
+        What it proves, and on which assumptions.
+
+    Raises:
+        CertificateError: Unless the certificate is true. The message names the failing condition.
+        InputError: If the file cannot be read, or is not a JSON object.
+
+    Example:
+        >>> certificate = leftover.certify(2000, 561, 12, 378).certificate
+        >>> report = leftover.check(certificate)
+        >>> report.key_bits, report.eps_proved <= 1e-10
+        (284, True)
     """
     if isinstance(certificate, str | os.PathLike):
         certificate = _read(Path(certificate))
@@ -25,13 +39,15 @@ def check(certificate: Mapping[str, Any] | str | os.PathLike[str]) -> CheckRepor
 
 
 def _read(path: Path) -> Any:
-    if path.is_dir():
-        path /= "certificate.json"
     try:
+        if path.is_dir():
+            path /= "certificate.json"
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except ValueError:
+        raise InputError(f"{str(path)!r:.60} cannot be the path of a certificate") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"{path} is over {MAX_BYTES:,} bytes long, so it is not a certificate")
     try:

@@ -16,10 +16,23 @@ _UINT8 = np.dtype(np.uint8)
 
 
 def toeplitz(bits: ArrayLike, seed: ArrayLike, out_bits: int) -> Bits:
-    """The product over GF(2) of `bits` with the matrix T[i][j] = seed[(i - j) mod len(seed)].
+    """Hash bits with the Toeplitz matrix `T[i][j] = seed[(i - j) mod len(seed)]`, exactly.
 
-    `bits`, `seed` and the result are arrays of 0 and 1. The seed has exactly
-    `len(bits) + out_bits - 1` entries, which must be uniformly random for the hash to be universal.
+    Args:
+        bits: An array of 0 and 1.
+        seed: Exactly `len(bits) + out_bits - 1` entries of 0 and 1, which must be uniformly
+            random for the hash to be universal.
+        out_bits: The length of the result.
+
+    Returns:
+        The product of T with `bits` over GF(2), as an array of 0 and 1.
+
+    Raises:
+        InputError: If an entry is not 0 or 1, a length is out of range, or the seed does not fit.
+
+    Example:
+        >>> leftover.toeplitz([1, 0, 1], seed=[1, 1, 0, 0], out_bits=2).tolist()
+        [1, 1]
     """
     out_bits = _bit_count(out_bits, "out_bits")
     bits, seed = _unpacked(bits, "bits"), _unpacked(seed, "seed")
@@ -40,8 +53,24 @@ def toeplitz(bits: ArrayLike, seed: ArrayLike, out_bits: int) -> Bits:
 def toeplitz_packed(data: BytesLike, seed: BytesLike, in_bits: int, out_bits: int) -> Bytes:
     """`toeplitz` on eight bits per byte, most significant first, as `numpy.packbits` gives them.
 
-    `data` and `seed` have just enough bytes for `in_bits` and `in_bits + out_bits - 1` bits.
-    Spare bits in their last bytes are ignored, and those of the result are 0.
+    Spare bits in the last bytes of `data` and `seed` are ignored, and those of the result are 0.
+
+    Args:
+        data: Just enough bytes for `in_bits` bits, as bytes or a flat uint8 array.
+        seed: Just enough bytes for `in_bits + out_bits - 1` bits.
+        in_bits: The length of the input.
+        out_bits: The length of the result.
+
+    Returns:
+        The hash, as a uint8 array of packed bits.
+
+    Raises:
+        InputError: If `data` or `seed` is not bytes or does not fit, or a length is out of range.
+
+    Example:
+        >>> hashed = leftover.toeplitz_packed(np.packbits([1, 0, 1]), bytes([0b11000000]), 3, 2)
+        >>> f"{hashed[0]:08b}"
+        '11000000'
     """
     in_bits, out_bits = _bit_count(in_bits, "in_bits"), _bit_count(out_bits, "out_bits")
     data = _packed(data, in_bits, "data")

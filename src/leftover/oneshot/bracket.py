@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from leftover.bounds.lemmas import converse_key_bits, hashing_distance
 from leftover.errors import InputError
 from leftover.oneshot.collision import Collisions, solve_collisions
-from leftover.oneshot.inputs import as_fraction_of, as_state
+from leftover.oneshot.inputs import as_blocks, as_fraction_of
 from leftover.oneshot.matrices import Array, total_trace
 from leftover.oneshot.smoothing import Guessing, solve_guessing
 from leftover.oneshot.solver import ACCURACY
@@ -32,14 +32,33 @@ class LengthBounds:
     measured: int
     """By the measured smooth collision divergence."""
     converse: int
+    """The most that any family of hashes can give."""
 
 
 def extractable_length(blocks: ArrayLike, eps_sec: float) -> LengthBounds:
-    """Brackets the longest key within `eps_sec` of ideal, each bound at its best smoothing."""
-    state = as_state("blocks", blocks)
+    """Bracket the longest key within `eps_sec` of ideal, each bound at its best smoothing.
+
+    Args:
+        blocks: Eve's operator for each x, in an array of shape (|X|, d, d).
+        eps_sec: The distance from an ideal key, above 0 and below the state's trace.
+
+    Returns:
+        Three lengths that can be achieved, and one that cannot be exceeded.
+
+    Raises:
+        InputError: If `blocks` is not a state or is too large, or `eps_sec` is out of range.
+        NumericalError: If the solver's answer cannot be verified.
+        ImportError: Without the extra `sdp`.
+
+    Example:
+        >>> uniform = np.full((256, 1, 1), 1 / 256)
+        >>> leftover.oneshot.extractable_length(uniform, 0.1)
+        LengthBounds(old=3, new=3, measured=3, converse=8)
+    """
+    state = as_blocks(blocks)
     target = as_fraction_of("eps_sec", eps_sec, min(total_trace(state), 1.0), "the trace")
     if not target:
-        raise InputError("eps_sec must be above 0")
+        raise InputError("`eps_sec` must be above 0")
     radius = math.sqrt(target)
     guessing = _Search(partial(solve_guessing, state))
     for _ in range(2):

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from leftover.oneshot.classical import least_collisions
 from leftover.oneshot.distances import bures_weights
-from leftover.oneshot.inputs import as_fraction_of, as_reference, as_state
+from leftover.oneshot.inputs import as_blocks, as_fraction_of, as_reference
 from leftover.oneshot.matrices import (
     ZERO,
     Array,
@@ -27,6 +27,9 @@ from leftover.oneshot.matrices import (
     traces,
 )
 from leftover.oneshot.solver import ACCURACY, Estimate, Program, assembled, certified, placed
+
+# Too little to change any state that is accepted, and little enough to overflow the witness.
+_NEGLIGIBLE_ETA = 1e-200
 
 
 @dataclass(frozen=True)
@@ -44,13 +47,29 @@ class Collisions(Estimate):
 def collision_divergence(
     blocks: ArrayLike, smoothing: float = 0.0, *, sigma: ArrayLike | None = None
 ) -> float:
-    """D2(rho_XE || 1_X (x) sigma), measured and smoothed. It errs high, by at most 1e-6 bits.
+    """The measured smooth collision divergence D2(rho_XE || 1_X (x) sigma).
 
-    Here `smoothing` is a trace distance, the paper's eta. Without `sigma`, the result is the
-    minimum over normalised states. With one, it is infinite if the state has more weight than
-    `smoothing` on the kernel of `sigma`.
+    Args:
+        blocks: Eve's operator for each x, in an array of shape (|X|, d, d).
+        smoothing: A trace distance here, the paper's eta: at least 0 and below the state's trace.
+        sigma: A positive matrix of shape (d, d). Without it, the result is the minimum over
+            normalised states.
+
+    Returns:
+        The divergence in bits. It errs high, by at most 1e-6 bits. It is infinite if the state
+        has more weight than `smoothing` on the kernel of `sigma`.
+
+    Raises:
+        InputError: If `blocks` is not a state or is too large, or another argument does not fit.
+        NumericalError: If the solver's answer cannot be verified.
+        ImportError: Without the extra `sdp`.
+
+    Example:
+        >>> uniform = np.full((4, 1, 1), 1 / 4)
+        >>> round(leftover.oneshot.collision_divergence(uniform, smoothing=0.5), 4)
+        -4.0
     """
-    state = as_state("blocks", blocks)
+    state = as_blocks(blocks)
     if sigma is None:
         return math.log2(solve_collisions(state, smoothing).upper)
     return math.log2(_given_sigma(state, _as_eta(state, smoothing), as_reference(sigma, state)))
@@ -127,7 +146,7 @@ def _given_sigma(state: Array, eta: float, sigma: Array) -> float:
         blocks, values, outside = blocks[:, nullity:, nullity:], values[nullity:], 0.0
     if outside > eta * (1 + ZERO):
         return math.inf
-    if outside >= eta * (1 - ZERO):
+    if outside >= eta * (1 - ZERO) or eta < _NEGLIGIBLE_ETA:
         return float((bures_weights(values) * np.abs(blocks) ** 2 / counts[:, None, None]).sum())
     diagonal = np.einsum("xii->xi", blocks).real.clip(0)
     guess = least_collisions(diagonal.ravel(), np.outer(counts, values).ravel(), eta)

@@ -19,15 +19,33 @@ _MAX_OUTPUT_ENTRIES = 2**24
 
 
 def secrecy_distance(blocks: ArrayLike, key_bits: int, *, family: ArrayLike | None = None) -> float:
-    """The trace distance of the key and Eve's system from ideal, averaged over the seed.
+    """The exact distance of a hashed key from an ideal one, by going through every seed.
 
-    By default the hashes are all Toeplitz matrices, applied to x in binary, most significant bit
-    first. Otherwise `family[s][x]` is the hash of x under seed s, and seeds are equally likely.
+    Args:
+        blocks: Eve's operator for each x, in an array of shape (|X|, d, d).
+        key_bits: The key's length, from 0 to 20.
+        family: A table in which `family[s][x]` is the hash of x under seed s; seeds are equally
+            likely. By default the hashes are all Toeplitz matrices, applied to x in binary, most
+            significant bit first, and |X| must be a power of two.
+
+    Returns:
+        The trace distance of the key and Eve's system from ideal, averaged over the seed.
+
+    Raises:
+        InputError: If `blocks` is not a state, `key_bits` or `family` does not fit, or there is
+            too much to go through.
+
+    Example:
+        >>> blocks = np.array([[[1, 0], [0, 0]], [[0.5, 0.5], [0.5, 0.5]]]) / 2
+        >>> round(leftover.oneshot.secrecy_distance(blocks, key_bits=1), 4)
+        0.4268
     """
     state = as_state("blocks", blocks)
     whole = isinstance(key_bits, Integral) and not isinstance(key_bits, bool)
     if not whole or not 0 <= key_bits <= MAX_KEY_BITS:
-        raise InputError(f"key_bits must be an integer from 0 to {MAX_KEY_BITS}, not {key_bits!r}")
+        raise InputError(
+            f"`key_bits` must be an integer from 0 to {MAX_KEY_BITS}, not {key_bits!r}"
+        )
     if family is None:
         batches = _toeplitz_deviations(state, int(key_bits))
     else:
@@ -72,7 +90,7 @@ def _family_deviations(state: Array, key_bits: int, family: ArrayLike) -> Iterat
 
 
 def _as_table(family: ArrayLike, inputs: int, keys: int) -> Array:
-    wanted = f"family must be a table of integers with a row for each seed and {inputs} columns"
+    wanted = f"`family` must be a table of integers with a row for each seed and {inputs} columns"
     try:
         table = np.asarray(family)
     except (TypeError, ValueError):
@@ -81,8 +99,8 @@ def _as_table(family: ArrayLike, inputs: int, keys: int) -> Array:
         raise InputError(f"{wanted}, not {table.dtype} values of shape {table.shape}")
     if table.min() < 0 or table.max() >= keys:
         raise InputError(
-            f"family holds hashes from {table.min()} to {table.max()}; "
-            f"key_bits allows 0 to {keys - 1}"
+            f"`family` holds hashes from {table.min()} to {table.max()}; "
+            f"`key_bits` allows 0 to {keys - 1}"
         )
     return table
 

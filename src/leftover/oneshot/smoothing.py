@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from leftover.oneshot.inputs import as_fraction_of, as_state
+from leftover.oneshot.inputs import as_blocks, as_fraction_of
 from leftover.oneshot.matrices import (
     Array,
     dagger,
@@ -43,13 +43,49 @@ class Guessing(Estimate):
 
 
 def min_entropy(blocks: ArrayLike, smoothing: float = 0.0) -> float:
-    """Hmin(X|E), smoothed in purified distance. It errs low, by at most 1e-6 bits."""
-    return 0.0 - math.log2(solve_guessing(as_state("blocks", blocks), smoothing).upper)
+    """The smooth conditional min-entropy Hmin(X|E).
+
+    Args:
+        blocks: Eve's operator for each x, in an array of shape (|X|, d, d).
+        smoothing: A purified distance, at least 0 and below the root of the state's trace.
+
+    Returns:
+        The entropy in bits. It errs low, by at most 1e-6 bits.
+
+    Raises:
+        InputError: If `blocks` is not a state or is too large, or `smoothing` is out of range.
+        NumericalError: If the solver's answer cannot be verified.
+        ImportError: Without the extra `sdp`.
+
+    Example:
+        >>> blocks = np.array([[[1, 0], [0, 0]], [[0.5, 0.5], [0.5, 0.5]]]) / 2
+        >>> round(leftover.oneshot.min_entropy(blocks, smoothing=0.1), 3)
+        0.366
+    """
+    return 0.0 - math.log2(solve_guessing(as_blocks(blocks), smoothing).upper)
 
 
 def smoothed_state(blocks: ArrayLike, smoothing: float = 0.0) -> tuple[Array, Array]:
-    """The blocks within `smoothing`, and the sigma_E, that attain `min_entropy`."""
-    solution = solve_guessing(as_state("blocks", blocks), smoothing)
+    """The states that attain `min_entropy`.
+
+    Args:
+        blocks: Eve's operator for each x, in an array of shape (|X|, d, d).
+        smoothing: A purified distance, at least 0 and below the root of the state's trace.
+
+    Returns:
+        The blocks within `smoothing` of `blocks`, and the normalised state sigma_E.
+
+    Raises:
+        InputError: If `blocks` is not a state or is too large, or `smoothing` is out of range.
+        NumericalError: If the solver's answer cannot be verified.
+        ImportError: Without the extra `sdp`.
+
+    Example:
+        >>> nearby, sigma = leftover.oneshot.smoothed_state([[[0.5]], [[0.5]]], smoothing=0.6)
+        >>> nearby.ravel().round(3).tolist(), sigma.round(3).tolist()
+        ([0.32, 0.32], [[1.0]])
+    """
+    solution = solve_guessing(as_blocks(blocks), smoothing)
     return solution.nearby, solution.sigma
 
 
