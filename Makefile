@@ -41,7 +41,7 @@ packages: | $(BIN)/python
 	PYTHON="$(abspath $(BIN))/python" bash scripts/check_packages.sh $(PYTHONS)
 
 reference: $(VENV)/.installed $(VENV)/.libraries
-	$(BIN)/python scripts/reference.py
+	$(BIN)/python -m scripts.reference
 
 tools: $(VENV)/.installed $(VENV)/.test-tools
 
