@@ -1,4 +1,4 @@
-"""What an attribute means in any result whose class does not describe it."""
+"""Attributes that many results share, described once. A class's own description comes first."""
 
 USUAL_MEANINGS = {
     "analysis": "The security analysis.",
@@ -8,9 +8,6 @@ USUAL_MEANINGS = {
     "qber": "The expected error rate.",
     "eps_tot": "The security target: the key's distance from ideal.",
     "eps_com": "The largest chance that an honest fixed-length run aborts.",
-    "eps_cor": "The bound on the chance that the two keys differ.",
-    "eps_pe": "The bound on the chance that the test passes and misjudges the key rounds.",
-    "eps_pa": "What hashing adds to the distance from ideal.",
     "overlap": "The largest overlap of the two bases; 0.5 is ideal.",
     "basis_share": "The rarer basis's share of the sifted rounds.",
     "test_qber": "The error rate expected in the test basis, if it was given.",
@@ -20,25 +17,9 @@ USUAL_MEANINGS = {
     "leak_bits": "The bits that error correction discloses.",
     "tag_bits": "The verification tag's length.",
     "candidates": "The most strings that Bob compares with the tag.",
-    "charged_bits": "The bits that an honest run is charged for what it discloses, on average.",
     "leak": '"code" for what `distil` really sends, or "model" for the paper\'s fit.',
     "xi": "The leak model's two coefficients; None with the real code.",
     "lhl": 'The leftover hash lemma: "new" or "old".',
     "tails": 'The tail probabilities: "exact" or "analytic".',
-    "xi1": "The leak model's factor on the entropy.",
-    "xi2": "The leak model's factor on the entropy's spread.",
-    "rate": "Key bits for each round.",
-    "test_basis": "The basis that is spent on the test; None for a random sample.",
-    "test_probability": "The chance that a round is a test.",
-    "alpha": "The order of the Renyi entropy.",
-    "eps_proved": "The bound on the key's distance from ideal that the check found.",
-    "assumptions": "What must hold of the apparatus and the run, in words.",
-    "details": "Further lines of the summary.",
-    "undetected_rounds": "The rounds that sifting dropped for having no detection.",
-    "mismatched_rounds": "The rounds that sifting dropped because the bases differed.",
-    "alice_key": "Alice's secret key.",
-    "bob_key": "Bob's secret key.",
     "key": "The secret key.",
-    "transcript": "What was public, as arrays by name. See [certificates](certificates.md).",
-    "round_trips": "The round trips that the dialogue took.",
 }

@@ -24,6 +24,7 @@ class MeanPlan(Result):
     rounds: int
     key_bits: int
     charged_bits: int
+    """The bits that an honest run is charged for what it discloses, on average."""
     qber: float
     eps_tot: float
 

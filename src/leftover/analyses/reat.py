@@ -39,7 +39,9 @@ class ReatPlan(Result):
     rounds: int
     key_bits: int
     test_probability: float
+    """The chance that a round is a test."""
     alpha: float
+    """The order of the Renyi entropy."""
     max_errors: int
     leak_bits: int
     qber: float

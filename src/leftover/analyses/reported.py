@@ -34,6 +34,7 @@ class CountCertification(Result):
     certificate: dict[str, Any] | None = field(repr=False)
     """None if `key_bits` is 0."""
     details: tuple[str, ...] = field(repr=False)
+    """Further lines of the summary."""
 
     def report(self) -> Report:
         fields = {"analysis": self.analysis, "rounds": self.rounds, "key_bits": self.key_bits}

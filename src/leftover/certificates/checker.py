@@ -27,7 +27,9 @@ class CheckReport(Result):
     rounds: int
     key_bits: int
     eps_proved: float
+    """The bound on the key's distance from ideal that the check found."""
     assumptions: tuple[str, ...]
+    """What must hold of the apparatus and the run, in words."""
 
     def report(self) -> Report:
         lines = [

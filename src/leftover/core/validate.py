@@ -45,6 +45,9 @@ def numbers(name: str, values: object, low: float, high: float) -> "NDArray[np.f
     import numpy as np
 
     try:
+        # NumPy would parse text, and drop an imaginary part or a mask.
+        if np.asarray(values).dtype.kind not in "biufO" or np.ma.is_masked(values):
+            raise TypeError
         array = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"`{name}` must be a number, or an array of numbers") from None

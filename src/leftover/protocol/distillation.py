@@ -36,9 +36,13 @@ class Distillation(Summary):
     """Two equal keys, as arrays of 0 and 1, with the public record of how they were made."""
 
     alice_key: Bits = field(repr=False)
+    """Alice's secret key."""
     bob_key: Bits = field(repr=False)
+    """Bob's secret key."""
     transcript: Transcript = field(repr=False)
+    """What was public, as arrays by name; docs/certificates.md lists them."""
     round_trips: int
+    """The round trips that the dialogue took."""
 
     def report(self) -> Report:
         report = super().report()

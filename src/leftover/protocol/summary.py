@@ -21,7 +21,9 @@ class Summary(Result):
     key_bits: int
     certificate: dict[str, Any] = field(repr=False)
     undetected_rounds: int
+    """The rounds that sifting dropped for having no detection."""
     mismatched_rounds: int
+    """The rounds that sifting dropped because the bases differed."""
     test_errors: int | None
     """Known only to Bob, and only where there was a test."""
     calibrated: bool

@@ -45,6 +45,7 @@ class Point:
     eps_tot: float
     key_bits: int
     rate: float
+    """Key bits for each round."""
     test_rounds: int | None
     max_errors: int | None
     nu_steps: int | None
@@ -54,7 +55,9 @@ class Point:
     eps_com: float | None
     overlap: float
     xi1: float | None
+    """The leak model's factor on the entropy."""
     xi2: float | None
+    """The leak model's factor on the entropy's spread."""
 
 
 def sweep(

@@ -36,6 +36,7 @@ class FixedPlan(FixedProtocol, Result):
     calibrated: bool | None
     """False where the code's leak is a conservative extrapolation; None under the model."""
     test_basis: str | None = None
+    """The basis that is spent on the test; None for a random sample."""
     test_qber: float | None = None
     basis_share: float | None = None
     """The test basis's share of the sifted rounds, if it was given and not optimised."""

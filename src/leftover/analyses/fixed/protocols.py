@@ -26,8 +26,11 @@ class FixedProtocol:
     candidates: int
     key_bits: int
     eps_cor: float
+    """The bound on the chance that the two keys differ."""
     eps_pe: float
+    """The bound on the chance that the test passes and misjudges the key rounds."""
     eps_pa: float
+    """What hashing adds to the distance from ideal."""
     eps_tot: float
     overlap: float
 
