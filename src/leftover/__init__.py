@@ -42,9 +42,9 @@ if TYPE_CHECKING:
     from leftover.protocol.extraction import Extraction as Extraction
     from leftover.protocol.extraction import extract as extract
     from leftover.saving import save as save
+    from leftover.store.inventory import Inventory as Inventory
     from leftover.studies.inspection import Inspection as Inspection
     from leftover.studies.inspection import inspect as inspect
-    from leftover.store.inventory import Inventory as Inventory
     from leftover.studies.reproduction import reproduce as reproduce
     from leftover.studies.sweep import Point as Point
     from leftover.studies.sweep import sweep as sweep
