@@ -20,6 +20,7 @@ from leftover.cli import (
 )
 from leftover.cli.command import Report, command
 from leftover.cli.failures import failure_fields
+from leftover.cli.help import GroupedCommand
 from leftover.core.version import __version__
 from leftover.errors import LeftoverError
 
@@ -60,7 +61,9 @@ def _app(arguments: Sequence[str]) -> typer.Typer:
     app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback(invoke_without_command=True)(_root)
     for name, function in _COMMANDS.items():
-        register = app.command(name, help=function.__doc__, hidden=name == "distill")
+        register = app.command(
+            name, help=function.__doc__, hidden=name == "distill", cls=GroupedCommand
+        )
         register(command(function) if name in arguments else lambda: None)
     for name, group in (("link", linking.app), ("keys", keys.app)):
         app.add_typer(group if name in arguments else typer.Typer(help=group.info.help), name=name)

@@ -10,6 +10,7 @@ import typer
 
 from leftover.cli.command import Report, command, status
 from leftover.cli.failures import as_flags
+from leftover.cli.help import GroupedCommand
 from leftover.cli.link_reports import report, watch_report
 from leftover.cli.options import ProtocolFlags, RandomFile, count_option, parse_number
 from leftover.cli.reading_options import ReadingFlags
@@ -203,4 +204,4 @@ class _Terminal:
 
 app = typer.Typer(rich_markup_mode=None, help="Distil between two machines, into key stores.")
 for _function in (init, bob, alice, sync):
-    app.command(_function.__name__)(command(_function))
+    app.command(_function.__name__, cls=GroupedCommand)(command(_function))
