@@ -25,6 +25,12 @@ _OBSTACLE = (
     "No entropy is left: a key needs more detections, fewer errors, less leak or narrower "
     "intervals, and counts that fit the intensities of `source`."
 )
+_DUTIES = (
+    "Reconcile and hash every sifted round of every setting, not the signal pulses alone.",
+    "Hash each basis to its own key bits, with its own seed.",
+    "The tag's length and the number of candidates must have been fixed before the run, since "
+    "the witness depends on them.",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +68,12 @@ def certify(
         raise InputError("`counts` must have sifted rounds in both bases")
     rounds = sum(map(sum, sizes))
     leaks = per_part("leak_bits", leak_bits, 2, 0, rounds)
+    only_z = np.size(leak_bits) == 1 and not isinstance(leak_bits, validate.CountOrPair)
+    for leak, most in zip(leaks, [rounds] * 2 if only_z else map(sum, sizes), strict=True):
+        if leak > most:
+            raise InputError(
+                f"`leak_bits` has {leak:,} bits for {most:,} rounds, which is too many"
+            )
     cuts = [None] * 2 if frames is None else per_part("frames", frames, 2, 1, rounds)
     charges = [
         reported_charges(dialogue, leaks[i], tag_bits, cuts[i], errors[i], sizes[i]) for i in (0, 1)
@@ -73,7 +85,7 @@ def certify(
         target,
         overlap,
         eps_cor=candidates * 2.0**-tag_bits,
-        only_z=np.size(leak_bits) == 1 and not isinstance(leak_bits, validate.CountOrPair),
+        only_z=only_z,
     )
     claim = Claim(
         source=source,
@@ -89,8 +101,7 @@ def certify(
     textbook = summary.textbook(source, seen, leaks[0], tag_bits, target.eps_tot)
     details = [_OBSTACLE, summary.textbook_line(textbook)]
     if certificate:
-        details = [*summary.summarise(certificate), *summary.caveats(certificate)]
-        details.append("Hash each basis to its own key bits, with its own seed.")
+        details = [*summary.summarise(certificate), *summary.caveats(certificate), *_DUTIES]
     return DecoyCertification(
         analysis="decoy",
         rounds=rounds,

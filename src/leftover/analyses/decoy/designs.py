@@ -104,7 +104,6 @@ class Designs:
             NumericalError: If no design near the counts has a witness.
         """
         seen = counts.kinds(self.basis)
-        likelihood = np.tensordot(np.log(np.maximum(self.kinds, 1e-300)), seen)
         tried: dict[int, Bound | NumericalError] = {}
 
         def length(design: int) -> float:
@@ -112,12 +111,30 @@ class Designs:
                 tried[design] = self._bound(design, seen)
             return proved.length if isinstance(proved := tried.get(design), Bound) else -math.inf
 
-        here = int(np.argmax(likelihood))
+        here = int(np.argmax(self._likelihood(seen)))
         while (better := max([here, *self._neighbours(here)], key=length)) != here:
             here = better
         if isinstance(found := tried[here], NumericalError):
             raise found
         return found
+
+    def may_give_key(self, counts: Counts) -> bool:
+        """Whether some design has L above 0 for some error counts, whatever `counts` has."""
+        seen = counts.kinds(self.basis)
+        tested, failures = seen[1] + seen[2], []
+        for design in np.argsort(-self._likelihood(seen)).tolist():
+            if isinstance(found := self._bound(design, seen), NumericalError):
+                failures.append(found)
+                continue
+            weights = found.witness.weights[1:3]
+            if found.length + tested @ weights.max(axis=0) - np.sum(weights * seen[1:3]) > 0:
+                return True
+        if len(failures) == len(self.kinds):
+            raise failures[0]
+        return False
+
+    def _likelihood(self, seen: Floats) -> Floats:
+        return np.tensordot(np.log(np.maximum(self.kinds, 1e-300)), seen)
 
     def _bound(self, design: int, seen: Floats) -> Bound | NumericalError:
         try:

@@ -16,7 +16,8 @@ from leftover.analyses.decoy.witness import Witness
 from leftover.analyses.target import Target
 from leftover.certificates import issue
 from leftover.certificates.kinds import decoy_witness as schema
-from leftover.errors import Abort, Step
+from leftover.core.record import BASIS_NAMES
+from leftover.errors import Abort, InputError, Step
 
 Bounds = Sequence[Bound | None]
 """For Z and X; None where a basis gives no key."""
@@ -45,10 +46,17 @@ class Claim:
         return [b if bits else None for b, bits in zip(found, self.key_bits(found), strict=True)]
 
     def key_bits(self, bounds: Bounds) -> tuple[int, ...]:
-        return tuple(
-            max(0, math.floor(bound.length) - charges.charged_bits) if bound else 0
-            for bound, charges in zip(bounds, self.charges, strict=True)
-        )
+        """Raises InputError where a bound exceeds its rounds, which refutes the source."""
+        lengths = [math.floor(bound.length) if bound else 0 for bound in bounds]
+        for name, length, sifted in zip(BASIS_NAMES, lengths, self.counts.sifted, strict=True):
+            if length > sifted.sum():
+                raise InputError(
+                    f"the counts refute `source`: they would put {length:,} secret bits into the "
+                    f"{sifted.sum():,.0f} rounds of basis {name}. Check its intensities, its "
+                    "probabilities and the order of its labels"
+                )
+        paid = zip(lengths, self.charges, strict=True)
+        return tuple(max(0, length - charges.charged_bits) for length, charges in paid)
 
     def received(self, witnesses: Any) -> Bounds:
         """Alice's witnesses, priced with this side's own counts and budget."""

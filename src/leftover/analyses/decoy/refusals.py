@@ -1,6 +1,6 @@
 """Records and counts that the proof does not cover, or that refute the declared source.
 
-Only what no channel can shift is tested: which pulses Eve lets through is up to her.
+Only what no channel can cause is refused: which pulses Eve lets through is up to her.
 """
 
 import math
@@ -11,9 +11,9 @@ import numpy as np
 
 from leftover.analyses.decoy.counts import Counts
 from leftover.analyses.decoy.source import Interval, Source, bob_z_range, setting_chances
+from leftover.analyses.decoy.yields import fits_no_yields
 from leftover.bounds.tails import Ints, log_binomial_at_most
-from leftover.core.bits import Bits
-from leftover.core.record import BASIS_NAMES, MAX_SETTINGS
+from leftover.core.record import BASIS_NAMES, MAX_SETTINGS, Record
 from leftover.errors import InputError
 
 FALSE_ALARM = 1e-7
@@ -22,8 +22,8 @@ FALSE_ALARM = 1e-7
 UNSIFTED_RISK = 2.0**-30
 """The share of eps_tot for taking a whole record, with no mismatched round, for a sifted one."""
 
-# Under 64 one-sided tests are made: 24 of detections, 18 of pulses sent, 12 of constant bits.
-_LEVEL = FALSE_ALARM / 64
+# Under 128 one-sided tests are made: 24 of bases, 16 of yields, 18 of pulses sent, 56 of bits.
+_LEVEL = FALSE_ALARM / 128
 
 
 class _Share(NamedTuple):
@@ -48,30 +48,51 @@ class _Share(NamedTuple):
         )
 
 
-def check_alices_bits(source: Source, bits: Bits, bases: Bits, settings: Bits) -> None:
-    """All four states must be sent, and every pulse needs a random bit, empty or not."""
-    size = MAX_SETTINGS
-    cells = (bases * np.uint8(size) + settings) * np.uint8(2) + bits
-    tally = np.array([np.count_nonzero(cells == c) for c in range(4 * size)]).reshape(2, size, 2)
+def bit_tally(record: Record) -> Ints:
+    """Alice's rounds: the undetected and then the detected ones, by basis, setting and bit."""
+    assert record.bases is not None and record.settings is not None
+    shape = 2, 2, MAX_SETTINGS, 2
+    detected = np.uint8(1) if record.detected is None else record.detected
+    cells = ((detected * 2 + record.bases) * MAX_SETTINGS + record.settings) * 2 + record.bits
+    return np.reshape([np.count_nonzero(cells == c) for c in range(math.prod(shape))], shape)
 
+
+def logs_undetected(tally: Ints) -> bool:
+    """Whether the undetected rounds of a `bit_tally` hold real bits, and not a filler."""
+    return bool(tally[0].all(axis=-1).any())
+
+
+def check_alices_bits(source: Source, tally: Ints) -> None:
+    """All four states must be sent, and every pulse needs a random bit, empty or not."""
+    # Apart, since a filler that varies would hide a constant among the detections.
+    for rounds in (tally[1], tally[0])[: 1 + logs_undetected(tally)]:
+        _check_varied(source, rounds[:, : len(source.labels)])
+
+
+def _check_varied(source: Source, tally: Ints) -> None:
     def constant(zeros_and_ones: Ints) -> bool:
         return bool(zeros_and_ones.min() == 0 and zeros_and_ones.max() > -math.log2(_LEVEL))
 
-    # Empty pulses are left out, in case they alone get random bits.
-    empty = [i for i, (_, high) in enumerate(source.intensities) if high == 0]
-    constant_in = [constant(in_basis) for in_basis in np.delete(tally, empty, axis=1).sum(axis=1)]
-    if constant_in[0] != constant_in[1]:
-        raise InputError(
-            f"Alice's bit never varies in basis {BASIS_NAMES[constant_in[1]]}: this is a "
+    def three_states(basis: int, where: str) -> InputError:
+        return InputError(
+            f"Alice's bit never varies in {where}basis {BASIS_NAMES[basis]}: this is a "
             "three-state protocol, and the decoy analysis needs all four BB84 states"
         )
-    for label, in_setting in zip(source.labels, tally.sum(axis=0), strict=False):
-        if constant(in_setting):
+
+    lit = [low > 0 for low, _ in source.intensities]
+    in_z, in_x = map(constant, tally[:, lit].sum(axis=1))
+    if in_z != in_x:
+        raise three_states(int(in_x), "")
+    for label, by_basis in zip(source.labels, tally.swapaxes(0, 1), strict=True):
+        if constant(by_basis.sum(axis=0)):
             raise InputError(
-                f"Alice's bit is logged as a constant in all {in_setting.sum():,} rounds of "
-                f"setting {label!r}. The decoy analysis needs a fresh, secret, random bit for "
-                "every pulse, even an empty one"
+                f"Alice's bit is logged as a constant in {by_basis.sum():,} rounds of setting "
+                f"{label!r}. The decoy analysis needs a fresh, secret, random bit for every "
+                "pulse, even an empty one"
             )
+        for basis in (0, 1):
+            if constant(by_basis[basis]):
+                raise three_states(basis, f"setting {label!r} of ")
 
 
 def check_sent(source: Source, sent: Ints) -> None:
@@ -100,7 +121,8 @@ def check_counts(source: Source, counts: Counts, eps_tot: float) -> None:
         if counts.detections < least:
             raise InputError(
                 f"no round has mismatched bases, and {counts.detections:,.0f} rounds are too few "
-                f"to be sure that they were sifted out; collect at least {math.ceil(least):,}"
+                "to be sure that they were sifted out; measure a new block of at least "
+                f"{math.ceil(least):,}"
             )
     elif refuted := next(filter(_Share.refuted, _basis_shares(source, counts)), None):
         raise InputError(
@@ -110,8 +132,16 @@ def check_counts(source: Source, counts: Counts, eps_tot: float) -> None:
     elif not counts.dropped.any(axis=1).all():
         raise InputError(
             f"Alice's basis is {BASIS_NAMES[counts.dropped[1].any().item()]} in every round with "
-            "mismatched bases; record all of them or none, or collect a larger block"
+            "mismatched bases; record all of them or none, or measure a new, larger block"
         )
+    for basis, row in enumerate(seen):
+        if fits_no_yields(source, basis, row, _LEVEL):
+            shown = ", ".join(f"{n:,.0f} {s!r}" for n, s in zip(row, source.labels, strict=True))
+            raise InputError(
+                f"the counts refute `source`: no channel turns its intensities and probabilities "
+                f"into these detections of Alice's basis {BASIS_NAMES[basis]}: {shown}. Check "
+                "them, and the order of its labels"
+            )
 
 
 def _basis_shares(source: Source, counts: Counts) -> Iterator[_Share]:

@@ -10,7 +10,7 @@ from leftover import reconciliation
 from leftover.analyses.decoy import refusals
 from leftover.analyses.decoy.budget import Budget
 from leftover.analyses.decoy.counts import Counts
-from leftover.analyses.decoy.designs import bound
+from leftover.analyses.decoy.designs import designs_for
 from leftover.analyses.decoy.noise import PartlyPublished, noisy_settings
 from leftover.analyses.decoy.pricing import Claim, witness_fields
 from leftover.analyses.decoy.source import Source, as_source
@@ -26,6 +26,7 @@ from leftover.errors import Abort, InputError, Step
 @dataclass(frozen=True, kw_only=True)
 class DecoyRules(Rules):
     dialogue = Staged
+    has_settings = True
 
     source: Source
 
@@ -43,10 +44,9 @@ class DecoyRules(Rules):
                 "`source` declares decoy states, but Alice's rounds do not say which setting "
                 "each pulse had; her record needs a setting column"
             )
-        seen = record if record.detected is None else record.select(record.detected)
-        assert seen.bases is not None and seen.settings is not None
-        refusals.check_alices_bits(self.source, seen.bits, seen.bases, seen.settings)
-        self._require_known(int(seen.settings.max(initial=0)))
+        tally = refusals.bit_tally(record)
+        refusals.check_alices_bits(self.source, tally)
+        self._by_setting(tally[1].sum(axis=-1))
 
     def prepare(self, block: Sifted, target: Target) -> Staged:
         if block.sent is not None:
@@ -80,16 +80,13 @@ class DecoyRules(Rules):
 
         return Staged(parts=parts, in_part_b=block.bases, price=price, witness=search)
 
-    def _require_known(self, setting: int) -> None:
-        if setting >= (size := len(self.source.labels)):
+    def _by_setting(self, tally: Ints) -> Ints:
+        """The tally with one entry on its last axis for each of the source's settings."""
+        size, setting = len(self.source.labels), np.nonzero(tally)[-1].max(initial=0)
+        if setting >= size:
             raise InputError(
                 f"a pulse has setting {setting}, and `source` has only 0 to {size - 1}"
             )
-
-    def _by_setting(self, tally: Ints) -> Ints:
-        """The tally with one entry on its last axis for each of the source's settings."""
-        self._require_known(int(np.nonzero(tally)[-1].max(initial=0)))
-        size = len(self.source.labels)
         return np.pad(tally, [(0, 0)] * (tally.ndim - 1) + [(0, size)])[..., :size]
 
     def _counts(self, block: Sifted) -> Counts:
@@ -101,18 +98,17 @@ class DecoyRules(Rules):
         return Counts(sifted, np.zeros_like(sifted), dropped if dropped.any() else None)
 
     def _require_hope(self, counts: Counts, budget: Budget) -> None:
-        noisy = [noisy_settings(self.source, basis, counts.sifted[basis]) for basis in (0, 1)]
-        at_best = replace(counts, errors=np.array(noisy) * counts.sifted / 2)
         if not any(
-            eps_sec and bound(self.source, at_best, basis, eps_sec, self.overlap).length > 0
-            for basis, eps_sec in enumerate(budget.eps_sec)
+            eps and designs_for(self.source, counts, basis, eps, self.overlap).may_give_key(counts)
+            for basis, eps in enumerate(budget.eps_sec)
         ):
             raise Abort(
                 Step.PLANNING,
                 f"these {counts.detections:,.0f} detections give no key even without errors, so no "
                 "bit was disclosed. The block is too small, the intervals of `source` are too "
                 "wide, or the settings' counts do not fit its intensities, as under a "
-                "photon-number-splitting attack",
+                "photon-number-splitting attack. Measure a new block, and do not extend this one: "
+                "its settings count as announced",
             )
 
     def _part(self, block: Sifted, counts: Counts, budget: Budget, basis: int) -> Part:

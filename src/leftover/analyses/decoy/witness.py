@@ -10,6 +10,7 @@ from functools import lru_cache
 from itertools import product
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from leftover.analyses.decoy.source import Source, bob_z_range, setting_chances
 from leftover.bounds.tails import Floats
@@ -84,12 +85,13 @@ def table(source: Source, basis: int, dropped: bool) -> Table:
             not_a * b * in_test,
         ]
         corners.append(uses[:, :, None] * np.array(w)[TERM_KIND[: uses.shape[1]]])
-    least, most = _photon_chances(source, photons, occurs=corners[0].any(axis=1))
+    least, most = photon_chances(source, photons, occurs=corners[0].any(axis=1))
     photons, least, most = (np.concatenate([a] * len(corners)) for a in (photons, least, most))
     return Table(photons, np.concatenate(corners), least, most)
 
 
-def _photon_chances(source: Source, photons: Floats, occurs: Floats) -> tuple[Floats, Floats]:
+def photon_chances(source: Source, photons: Floats, occurs: ArrayLike) -> tuple[Floats, Floats]:
+    """The ends of P(j|i) for the settings that occur, by row and setting, scaled for each row."""
     low, high = np.array(source.intensities).T
     j = np.minimum(photons, LAST_PHOTON_NUMBER)[:, None]
 

@@ -20,6 +20,8 @@ from leftover.certificates.schema import Count, KeyDistribution, Probability, Ta
 
 # The share of eps_tot for taking a whole record, with no mismatched round, for a sifted one.
 _UNSIFTED_RISK = 2.0**-30
+# Below the level at which the analysis refuses a share, so that what it accepts passes here.
+_IMPLAUSIBLE = 1e-12
 
 _Counts = Annotated[list[Count], PerSetting]
 
@@ -49,6 +51,11 @@ def prove(c: Decoy) -> Proof:
     for basis, part in enumerate(c.parts):
         name = f"basis {'ZX'[basis]}"
         check_charges(name, part, part.errors, part.sifted)
+        require(
+            part.dialogue == "own" or part.syndrome_bits <= c.rounds,
+            "charge",
+            f"{name}: more bits were sent than there are rounds",
+        )
         risk = verification_error(part)
         require(risk <= 2 * c.eps_cor, "verification", f"{name}: N 2^-t is above eps_cor")
         total += 2 * arb(c.eps_cor) + part.eps_sec
@@ -83,6 +90,25 @@ def _counts(c: Decoy) -> None:
         )
     else:
         require(any(z.dropped) and any(x.dropped), "block", "dropped rounds are stated as zeros")
+        in_z, in_x = z.sifted + x.dropped, z.dropped + x.sifted
+        for start, stop in [(0, 2 * size), (0, size), (size, 2 * size)] + [
+            (i, i + 1) for i in range(2 * size)
+        ]:
+            _bobs_share(c.source, sum(in_z[start:stop]), sum(in_x[start:stop]))
+
+
+def _bobs_share(source: Source, in_z: int, in_x: int) -> None:
+    """By Chernoff's bound, neither of his bases may be far rarer than the source allows."""
+    (low, high), total = source.bob_z_range(), in_z + in_x
+    for seen, least in ((in_z, arb(low)), (in_x, 1 - arb(high))):
+        if seen < total * least:
+            sides = (seen, least), (total - seen, 1 - least)
+            tail = sum((n * (total * p / n).log() for n, p in sides if n), arb(0)).exp()
+            require(
+                not tail < _IMPLAUSIBLE,
+                "block",
+                "Bob's bases refute bob_z, so it is false or dropped rounds are missing",
+            )
 
 
 def _key(c: Decoy, basis: int) -> None:
@@ -107,6 +133,11 @@ def _key(c: Decoy, basis: int) -> None:
     right = [sifted - errors for sifted, errors in zip(other.sifted, other.errors, strict=True)]
     dropped = [p.dropped or [0] * size for p in (part, other)]
     left = length(witness, [part.sifted, right, other.errors, *dropped], part.eps_sec)
+    require(
+        part.key_bits + part.charged_bits <= part.rounds and not left > part.rounds + 2,
+        "key length",
+        f"{name}: more entropy than rounds, so the counts refute the source",
+    )
     left -= part.charged_bits
     require(
         part.key_bits <= left,

@@ -29,12 +29,15 @@ _PROTOCOL = [
     "The block was cut by pulses, time or total detections, never by a count of one basis or "
     "setting. It holds no round that was announced before.",
     "Bob finished measuring the block before any basis, setting or seed was disclosed.",
+    "Every sifted round of every setting was reconciled, and is hashed with its basis: not the "
+    "signal pulses alone.",
     PROCEDURE[2],
     "The block was processed once.",
     PROCEDURE[4],
     "Each witness is the named one of a list of 2^design_bits. That list, each eps_sec, eps_cor "
     "and the choice of bases that yield a key followed from the source, the target and the total "
-    "detections alone, and from no other count.",
+    "detections alone, and from no other count. A tag length that sets eps_cor was fixed before "
+    "the run.",
 ]
 
 
