@@ -61,3 +61,14 @@ def test_the_demo_shows_the_whole_path(run):
     assert result.code == 0 and "intensities = " in result.out and "textbook" in result.out
     assert Path("run/alice.key").read_bytes() == Path("run/bob.key").read_bytes()
     assert run("check run --json").fields["analysis"] == "decoy"
+
+
+def test_simulated_files_give_a_key_only_with_their_source(run):
+    run(f"{SIMULATE} --loss 12dB --seed 4")
+    line = "distil p/alice.csv p/bob.csv --out run"
+    refused = run(f"{line} --adaptive")
+    assert refused.code == 1 and "--source" in refused.err
+    found = run("inspect p/alice.csv p/bob.csv --source s.toml --json").fields
+    assert run(f"{line} --source s.toml --json").fields["rounds"] == found["sifted_rounds"]
+    assert Path("run/alice.key").read_bytes() == Path("run/bob.key").read_bytes()
+    assert run("check run").code == 0

@@ -262,7 +262,7 @@ def test_blocks_come_in_natural_order(tmp_path):
 def test_flags_become_options():
     assert ReadingFlags().options() == ReadOptions()
     names = [{field.name for field in dataclasses.fields(of)} for of in (ReadOptions, ReadingFlags)]
-    assert names[0] - names[1] == {"assume_packed"}
+    assert names[0] - names[1] == {"assume_packed", "source"}
     flags = ReadingFlags(bit_count="1e3", no_detection=["-1"], states="0,2,1,3")
     assert flags.options() == ReadOptions(bit_count=1000, no_detection=("-1",), states=(*"0213",))
     assert "--format" in refusal(ReadingFlags(format="jpeg").options)

@@ -6,11 +6,12 @@ import struct
 import threading
 from contextlib import suppress
 
-NAMES = {1: "Hello", 2: "Tag", 3: "Receipt", 4: "Stop"} | dict(
+NAMES = {1: "Hello", 2: "Tag", 3: "Receipt", 4: "Stop", 7: "Listed"} | dict(
     enumerate(
         [
             *("BobLabels", "AliceLabels", "Sample", "SampleAccepted", "Syndrome", "Verified"),
             *("HashSeed", "Split", "Parities", "Requests", "Counts", "HashSeeds"),
+            *("Choices", "Witness", "Pulses"),
         ],
         16,
     )

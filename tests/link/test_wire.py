@@ -1,4 +1,4 @@
-"""The parser under fuzzing, and the frames of wire version 1. Never regenerate a sample."""
+"""The parser under fuzzing, and the frames of each wire version. Never regenerate a sample."""
 
 import json
 import socket
@@ -18,10 +18,11 @@ from leftover.link.mac import Conversation
 from leftover.protocol import messages
 from leftover.store.pool import Secret, Slot
 from tests.blocks import block, parties, relay
-from tests.link.pair import ADAPTIVE, FIXED, secret_bytes
+from tests.link.pair import ADAPTIVE, FIXED, Pair, secret_bytes
 from tests.link.relay import body_of
 
-SAMPLE = json.loads((Path(__file__).parents[1] / "samples" / "wire-1.json").read_text())
+SAMPLES = Path(__file__).parents[1] / "samples"
+OLD, SAMPLE = (json.loads((SAMPLES / f"wire-{n}.json").read_text()) for n in (1, 2))
 SECRET = Secret.parse(bytes.fromhex(SAMPLE["secret"]), "sample")
 SAID = [(sender, name, bytes.fromhex(data)) for sender, name, data in SAMPLE["said"]]
 GREETINGS = {sender: data for sender, name, data in SAID if name == "greeting"}
@@ -41,7 +42,8 @@ def heard(stream):
 
 
 def test_the_sample_frames_still_open():
-    assert {name for _, name, _ in FRAMES} >= {"Hello", "Tag", "Receipt", "Stop", "Sample"}
+    names = {name for _, name, _ in FRAMES} | SAMPLE["bodies"].keys()
+    assert names == {model.__name__ for model in codec.KINDS.values()}
     for sender, name, data in SAID:
         if name == "greeting":
             seals.check_preamble(data)
@@ -51,9 +53,24 @@ def test_the_sample_frames_still_open():
             content = codec.decode(data[0], body_of(data))
             assert type(content).__name__ == name
             assert SEALS.frame(sender, data[:9], codec.encode(content)[1]) == data
-    for name, (kind, body) in SAMPLE["adaptive"].items():
+    for name, (kind, body) in [*SAMPLE["bodies"].items(), *OLD["adaptive"].items()]:
         content = codec.decode(kind, bytes.fromhex(body))
         assert type(content).__name__ == name and codec.encode(content)[1].hex() == body
+
+
+def test_a_peer_of_version_1_is_told_to_upgrade(tmp_path):
+    old = next(bytes.fromhex(data) for *said, data in OLD["said"] if said == ["alice", "greeting"])
+    answers = []
+
+    def call(address):
+        with socket.create_connection(address, 60) as connection:
+            connection.sendall(old)
+            answers.append(connection.recv(seals.PREAMBLE_BYTES, socket.MSG_WAITALL))
+
+    run = Pair(tmp_path).run(before=call)
+    # That greeting is all that the old release needs to name the fault to its own user.
+    assert answers == [b"leftover\0\2"] and run.bob.error is None
+    assert "version 1, and this side 2; install the same release" in run.notices[0]
 
 
 def test_the_sample_tags_still_verify():
@@ -107,7 +124,7 @@ def mangled(draw, data):
 
 
 BODIES = [(data[0], body_of(data)) for _, _, data in FRAMES]
-BODIES += [(kind, bytes.fromhex(body)) for kind, body in SAMPLE["adaptive"].values()]
+BODIES += [(kind, bytes.fromhex(body)) for kind, body in SAMPLE["bodies"].values()]
 
 
 @settings(max_examples=400)

@@ -69,7 +69,8 @@ def distil(
             if activity := _ACTIVITY.get(type(message).__name__):
                 show(activity)
 
-        result = distil_records(*read_pair(inputs, reading.options()), settings, randomness, watch)
+        records = read_pair(inputs, reading.options(settings.source))
+        result = distil_records(*records, settings, randomness, watch)
         show("Writing")
         try:
             return _saved(result, out, key_format)

@@ -8,6 +8,7 @@ import typer
 
 from leftover.cli.command import Report, status
 from leftover.cli.failures import as_flags
+from leftover.cli.options import SourceFile
 from leftover.cli.reading_options import ReadingFlags
 from leftover.errors import InputError
 
@@ -18,6 +19,7 @@ def inspect(
         typer.Argument(metavar="FILE", help="Alice's file and Bob's, one table, or one party's."),
     ],
     reading: ReadingFlags,
+    source: SourceFile = None,
     party: Annotated[
         str | None, typer.Option(metavar="alice|bob", help="Read one file as this side would.")
     ] = None,
@@ -37,7 +39,7 @@ def inspect(
         raise InputError(f"give one file, or Alice's and Bob's, not {len(inputs)} files")
     with status("Reading"):
         found = inspection.inspect(
-            *inputs, party=party, compare=compare, plot=plot, **asdict(reading)
+            *inputs, party=party, compare=compare, plot=plot, source=source, **asdict(reading)
         )
     report = found.report()
     fields = dict(report.fields)

@@ -148,23 +148,26 @@ def _distil(
     reading: ReadingFlags,
 ) -> Report:
     from leftover.files.random_source import random_source
-    from leftover.files.reading import block_paths, read_side
+    from leftover.files.reading import block_paths, read_block
     from leftover.link.folder import Folder
     from leftover.link.session import Work
     from leftover.link.watch import watch
 
-    settings, read = protocol.settings(), partial(read_side, party=role, options=reading.options())
+    settings = protocol.settings()
+    options = reading.options(settings.source)
+    read = partial(read_block, party=role, options=options)
     endpoint = _endpoint(role, address, run.store, times)
     if not run.watch and (run.settle is not None or run.delete_spent):
         raise InputError("`settle` and `delete_spent` need `watch`")
-    paths = [] if run.watch else block_paths(bits, reading.options()) if bits.is_dir() else [bits]
+    paths = [] if run.watch else block_paths(bits, options) if bits.is_dir() else [bits]
     inputs = {str(path): partial(read, path) for path in paths}
     with random_source(run.random_file) as randomness:
         work = Work(inputs, settings, run.block_rounds, randomness)
         if not run.watch:
             return _run(endpoint, work)
         settle = defaults.SETTLE_SECONDS if run.settle is None else run.settle
-        folder, log = Folder(bits, read, settle, run.delete_spent), _Terminal(lambda text: None)
+        folder = Folder(bits, read, settle, run.delete_spent, options)
+        log = _Terminal(lambda text: None)
         with stop_requests() as stopped:
             return watch_report(watch(endpoint, work, folder, log, stopped))
 

@@ -113,8 +113,24 @@ class ReadingFlags:
         str | None,
         _flag("--basis-labels", metavar="Z,X", help="How the file writes the bases, such as 1,2."),
     ] = None
+    setting_column: Annotated[str | None, _column("--setting-column", "decoy settings")] = None
+    pulse_column: Annotated[str | None, _column("--pulse-column", "pulse numbers")] = None
+    pulse_byte: Annotated[
+        str | None,
+        _flag(
+            "--pulse-byte",
+            metavar="LAYOUT",
+            help="Alice has a byte for each pulse, such as 0000ssbv: setting, basis and bit.",
+        ),
+    ] = None
+    first_pulse: Annotated[
+        str | None,
+        _flag(
+            "--first-pulse", metavar="N", help="Bob's number for Alice's first pulse, as 0 or 1."
+        ),
+    ] = None
 
-    def options(self) -> "ReadOptions":
+    def options(self, source: object = None) -> "ReadOptions":
         from leftover.files.reading import ReadOptions
 
-        return ReadOptions.of(**asdict(self))
+        return ReadOptions.of(**asdict(self), source=source)

@@ -136,8 +136,9 @@ class KeyStore:
         """
         place, work = linking.endpoint(self.path, listen, connect, wait, timeout), None
         if blocks is not None:
-            inputs = linking.inputs(blocks, linking.reader(place.role, reading))
-            work = Work(inputs, linking.settings(options), block_rounds, randomness)
+            settings = linking.settings(options)
+            inputs = linking.inputs(blocks, place.role, linking.read_options(reading, settings))
+            work = Work(inputs, settings, block_rounds, randomness)
         return linking.outcome(run_link(place, work, linking.Log()))
 
     def watch(
@@ -169,12 +170,14 @@ class KeyStore:
             LinkError: On leaving, if a fault ended the link that reconnecting cannot mend.
         """
         place = linking.endpoint(self.path, listen, connect, None, timeout)
+        work = Work({}, linking.settings(options), block_rounds, randomness)
+        chosen = linking.read_options(reading, work.settings)
         read, delete = (
-            linking.reader(place.role, reading),
+            linking.reader(place.role, chosen),
             validate.flag("delete_spent", delete_spent),
         )
-        work = Work({}, linking.settings(options), block_rounds, randomness)
-        return linking.watching(place, work, Folder(_path(folder).absolute(), read, settle, delete))
+        watched = Folder(_path(folder).absolute(), read, settle, delete, chosen)
+        return linking.watching(place, work, watched)
 
     @contextmanager
     def serve(

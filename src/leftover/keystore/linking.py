@@ -15,8 +15,8 @@ from leftover.core.address import Address
 from leftover.core.record import Record
 from leftover.core.results import Report, Result
 from leftover.errors import InputError, LeftoverError
-from leftover.files.reading import ReadOptions, block_paths, read_side
-from leftover.link.blocks import Inputs
+from leftover.files.reading import ReadOptions, block_paths, read_block
+from leftover.link.blocks import Inputs, Rounds
 from leftover.link.exchange import Failed, Made
 from leftover.link.folder import Folder
 from leftover.link.session import Endpoint, Run, Work
@@ -78,15 +78,20 @@ def settings(options: dict[str, Any]) -> Settings:
     return Settings(**options)
 
 
-def reader(role: str, reading: dict[str, Any] | None) -> Callable[[Path], Record]:
-    options = ReadOptions.of(**reading or {})
-    return partial(read_side, party="alice" if role == "alice" else "bob", options=options)
+def read_options(reading: dict[str, Any] | None, settings: Settings) -> ReadOptions:
+    if "source" in (reading or {}):
+        raise InputError("give `source` beside `reading`, not in it")
+    return ReadOptions.of(**reading or {}, source=settings.source)
 
 
-def inputs(blocks: Any, read: Callable[[Path], Record]) -> Inputs:
+def reader(role: str, options: ReadOptions) -> Callable[[Path], Rounds]:
+    return partial(read_block, party="alice" if role == "alice" else "bob", options=options)
+
+
+def inputs(blocks: Any, role: str, options: ReadOptions) -> Inputs:
     if isinstance(blocks, os.PathLike) or (isinstance(blocks, str) and blocks.strip("01")):
-        paths = block_paths(path) if (path := Path(blocks)).is_dir() else [path]
-        return {str(path): partial(read, path) for path in paths}
+        paths = block_paths(path, options) if (path := Path(blocks)).is_dir() else [path]
+        return {str(path): partial(reader(role, options), path) for path in paths}
     if isinstance(blocks, list | tuple) and not blocks:
         raise InputError("`blocks` is empty; to only bring the stores into step, leave it out")
     several = isinstance(blocks, list | tuple) and hasattr(blocks[0], "__len__")

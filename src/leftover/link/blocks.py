@@ -5,12 +5,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from leftover.core.bits import Bits
 from leftover.core.record import Record
 from leftover.errors import InputError
+from leftover.files.reading.joining import PulseLog
 from leftover.store.marks import Windows
 from leftover.store.store import Mark, Store
 
-Inputs = Mapping[str, Callable[[], Record]]
+Rounds = Record | PulseLog
+Inputs = Mapping[str, Callable[[], Rounds]]
 """Each input's name, and the function that reads it."""
 
 
@@ -21,7 +24,7 @@ class AlreadySpent(InputError):
 @dataclass(frozen=True)
 class Block:
     name: str
-    record: Record
+    record: Rounds
     marks: list[Mark] = field(repr=False)
 
 
@@ -46,7 +49,7 @@ class Blocks:
             if not any(isinstance(block, Block) for block in self.only):
                 raise _spent(*inputs).error
         elif block_rounds:
-            self.count = sum(-(-len(read()) // block_rounds) for read in inputs.values())
+            self.count = sum(-(-len(self._read(name)) // block_rounds) for name in inputs)
         else:
             self.count = len(inputs)
 
@@ -60,31 +63,43 @@ class Blocks:
                 yield from blocks
 
     def _cut(self, name: str) -> "_CutInput":
-        return _CutInput(name, self._inputs[name](), self.block_rounds, self._store)
+        return _CutInput(name, self._read(name), self.block_rounds, self._store)
+
+    def _read(self, name: str) -> Rounds:
+        rounds = self._inputs[name]()
+        if self.block_rounds and isinstance(rounds, PulseLog):
+            if not rounds.span.has_gaps:
+                raise InputError(
+                    f"`block_rounds` cannot cut {name}, since Alice does not know which of its "
+                    "pulses were detected; write a file for each block"
+                )
+            return rounds.whole()
+        return rounds
 
 
 class _CutInput:
-    def __init__(self, name: str, record: Record, block_rounds: int | None, store: Store) -> None:
+    def __init__(self, name: str, record: Rounds, block_rounds: int | None, store: Store) -> None:
         self.record = record
         self.starts = range(0, len(record), block_rounds or len(record) or 1)
         self._name, self._store = name, store
-        # Multiple clicks get new random bits at each reading, so marks go by what was recorded.
-        bits = record.columns().get("recorded_bits", record.bits)
-        # Rounds without a detection hold no bit, so marks skip them.
-        bits = bits if record.detected is None else bits[record.detected.view(bool)]
+        bits = _marked_bits(record)
         self._windows = Windows(bits)
         # A block may lie between the recorded windows of a longer one, so search the whole input.
-        cut = len(self.starts) > 1
+        cut, self._length = len(self.starts) > 1, len(bits)
         self._spent = self._windows.spent_stretches(store, 0, len(bits)) if cut else []
 
     def __iter__(self) -> Iterator[Block | Refused]:
         stop = 0
         for first in self.starts:
-            part = self.record.select(slice(first, first + self.starts.step))
+            part, detected = self.record, self._length
+            if isinstance(part, Record):
+                part = part.select(slice(first, first + self.starts.step))
+                detected = (
+                    len(part) if part.detected is None else int(np.count_nonzero(part.detected))
+                )
             name = self._name
             if len(self.starts) > 1:
                 name += f", rounds {first + 1:,} to {first + len(part):,}"
-            detected = len(part) if part.detected is None else int(np.count_nonzero(part.detected))
             start, stop = stop, stop + detected
             marks = self._windows.marks(start, stop)
             spent = (
@@ -93,6 +108,16 @@ class _CutInput:
                 or self._windows.spent_stretches(self._store, start, stop)
             )
             yield _spent(name) if spent else Block(name, part, marks)
+
+
+def _marked_bits(record: Rounds) -> Bits:
+    """They follow from this side's input alone, whichever pulses the peer goes on to name."""
+    if isinstance(record, PulseLog):
+        return record.landmarks
+    # Multiple clicks get new random bits at each reading, so marks go by what was recorded.
+    bits = record.columns().get("recorded_bits", record.bits)
+    # Rounds without a detection hold no bit, so marks skip them.
+    return bits if record.detected is None else bits[record.detected.view(bool)]
 
 
 def _spent(name: str) -> Refused:

@@ -2,11 +2,11 @@
 
 import struct
 from collections.abc import Callable
-from dataclasses import fields
-from typing import Annotated, Any, Literal
+from dataclasses import dataclass, fields
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from leftover.core.bits import Bits
 from leftover.core.record import MAX_ROUNDS
@@ -19,6 +19,8 @@ _MAX_CONTROL_BYTES = 8192
 # No message of the protocol carries four bits for each round.
 _MAX_MESSAGE_BYTES = MAX_ROUNDS // 2
 _MAX_PARTS = 2
+MAX_PULSES = 1 << 20
+"""In one message."""
 _NUMBER = struct.Struct(">Q")
 
 
@@ -71,6 +73,20 @@ class Opened(Control):
     usage: Usage | None = None
 
 
+class Listed(Control):
+    """Alice's rows in a block of laser pulses, and her first and last numbers, if she has any."""
+
+    rounds: Count
+    first: Count | None
+    last: Count | None
+
+    @model_validator(mode="after")
+    def _has_both_ends_or_neither(self) -> Self:
+        if (self.first is None) != (self.last is None):
+            raise ValueError
+        return self
+
+
 class Tag(Control):
     slot: Count
     tag: Annotated[str, Field(pattern=r"^([0-9a-f]{2}){1,16}$")]
@@ -88,6 +104,17 @@ class Stop(Control):
     reason: Text = ""
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class Pulses(Message):
+    """Some of Bob's pulse numbers, as `link.pulses` packs them. No party sees this message."""
+
+    sender = "bob"
+    remaining: int
+    first: int
+    width: int
+    steps: bytes
+
+
 Content = Message | Control
 
 KINDS: dict[int, type[Content]] = {
@@ -97,6 +124,7 @@ KINDS: dict[int, type[Content]] = {
     4: Stop,
     5: Offer,
     6: Opened,
+    7: Listed,
     16: messages.BobLabels,
     17: messages.AliceLabels,
     18: messages.Sample,
@@ -111,6 +139,7 @@ KINDS: dict[int, type[Content]] = {
     27: messages.HashSeeds,
     28: messages.Choices,
     29: messages.Witness,
+    30: Pulses,
 }
 _KIND_OF = {model: kind for kind, model in KINDS.items()}
 
@@ -120,6 +149,8 @@ def check_size(kind: int, size: int) -> None:
     if kind not in KINDS:
         raise LinkError(f"the peer sent a message of unknown kind {kind}")
     limit = _MAX_CONTROL_BYTES if issubclass(KINDS[kind], Control) else _MAX_MESSAGE_BYTES
+    if KINDS[kind] is Pulses:
+        limit = _NUMBER.size * (MAX_PULSES + 4)
     if size > limit:
         raise LinkError(
             f"the peer's {KINDS[kind].__name__} has {size:,} bytes, over the limit of {limit:,}"

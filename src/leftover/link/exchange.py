@@ -5,11 +5,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+from leftover.core.record import MAX_ROUNDS, Record
 from leftover.errors import Abort, InputError, LeftoverError, LinkError, Step
+from leftover.files.reading.joining import PulseLog, Span, matched
 from leftover.link.blocks import Block, Refused
 from leftover.link.channel import Channel, Stalemate
-from leftover.link.codec import Content, Receipt, Stop, Tag
+from leftover.link.codec import Content, Listed, Pulses, Receipt, Stop, Tag
 from leftover.link.mac import tag_length
+from leftover.link.pulses import pulse_messages, received_pulses
 from leftover.link.seeds import Seeds
 from leftover.protocol.distillation import make_party
 from leftover.protocol.messages import ANNOUNCEMENTS, BobLabels, Labels, Message, Sample
@@ -22,6 +25,8 @@ from leftover.store.store import Store
 
 # Far more than the peer needs to read, sift or decode a round.
 _SECONDS_PER_ROUND = 1e-5
+# Sockets refuse a time-out of any length, and the peer states a number of rounds.
+_MAX_ALLOWANCE = 1e6
 # The longest flight has four messages, and a Stop follows it.
 _MAX_CROSSING = 5
 
@@ -78,10 +83,11 @@ class Exchange:
             self._give_up(Stop(cause="input", reason=block.public_reason), block)
             return Failed(block.name, block.error)
         timeout = self.channel.timeout
-        self.channel.timeout += _SECONDS_PER_ROUND * len(block.record)
-        tag_bits = tag_length(len(block.record), self.settings.eps_tot)
+        self._allow_for(len(block.record))
         try:
-            outcome = self._distil(block, self.settings.authenticated(tag_bits))
+            record = self._aligned(block)
+            tag_bits = tag_length(len(record), self.settings.eps_tot)
+            outcome = self._distil(block, record, self.settings.authenticated(tag_bits))
             if self.channel.role == "alice":
                 key_id, net_key_bits = self._close_as_alice(outcome, tag_bits, slot)
             else:
@@ -109,8 +115,42 @@ class Exchange:
             )
         return slot
 
-    def _distil(self, block: Block, settings: Settings) -> Outcome:
-        party = make_party(self.channel.role, block.record, settings, self._seeds.draw)
+    def _allow_for(self, rounds: int) -> None:
+        self.channel.timeout += min(_SECONDS_PER_ROUND * rounds, _MAX_ALLOWANCE)
+
+    def _aligned(self, block: Block) -> Record:
+        """The rounds to distil. Laser pulses are first joined by number."""
+        rounds = block.record
+        if isinstance(rounds, PulseLog):
+            return self._join(block, rounds)
+        if not self.settings.source:
+            return rounds
+        # Without its bits, so that only a missing column is refused while the block is unspent.
+        self.settings.check_record(rounds.select(slice(0)), self.channel.role)
+        if self.channel.role == "alice":
+            return self._join(block, PulseLog.of(block.name, lambda: [rounds]))
+        span = Span(**dict(self.channel.expect(Listed, self._receive())))
+        record = matched(span, rounds)
+        self._allow_for(span.rounds)
+        self._spend(block)
+        for message in pulse_messages(record.pulses):
+            self.channel.send(message)
+        return record
+
+    def _join(self, block: Block, log: PulseLog) -> Record:
+        def receive() -> Pulses:
+            self._spend_for(message := self.channel.expect(Pulses, self._receive()), block)
+            return message
+
+        self.channel.send(Listed(**log.span._asdict()))
+        pulses = received_pulses(receive, min(len(log), MAX_ROUNDS))
+        try:
+            return log.join(pulses, self.settings.source)
+        except InputError as error:
+            raise _PrivateInputError(str(error)) from None
+
+    def _distil(self, block: Block, record: Record, settings: Settings) -> Outcome:
+        party = make_party(self.channel.role, record, settings, self._seeds.draw)
         for opening in party.start():
             self.channel.send(opening)
         while not party.done:
@@ -146,7 +186,7 @@ class Exchange:
     def _spend_for(self, content: Content, block: Block | Refused) -> None:
         """Call before each message is sent or used. Any but the labels spends the block.
 
-        Decoy settings do too: once announced, their rounds must never join a later block.
+        Bob's pulse numbers do too: once announced, his rounds must never join a later block.
         """
         discloses = isinstance(content, Message) and not isinstance(content, Labels)
         if discloses and isinstance(block, Block):
@@ -156,6 +196,9 @@ class Exchange:
         if not self._spent:
             self.store.spend([*block.marks, *self._seeds.marks], self.settings.eps_tot)
             self._spent = True
+        elif self._seeds.marks:  # drawn since a laser's block was spent
+            self.store.add_marks(self._seeds.marks)
+        self._seeds.marks.clear()
 
     def _close_as_alice(self, outcome: Outcome, tag_bits: int, number: int) -> tuple[str, int]:
         slot = self.store.use_slot(number)

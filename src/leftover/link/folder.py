@@ -15,9 +15,10 @@ from hashlib import blake2b
 from pathlib import Path
 
 from leftover.core import validate
-from leftover.core.record import Record
 from leftover.errors import InputError
-from leftover.files.reading.folders import data_paths
+from leftover.files.reading.folders import check_blocks, data_paths
+from leftover.files.reading.options import ReadOptions
+from leftover.link.blocks import Rounds
 from leftover.store.marks import digest
 from leftover.store.store import Store
 
@@ -43,7 +44,12 @@ class Folder:
     """It remembers only the files that are still there, so it never outgrows the folder."""
 
     def __init__(
-        self, path: Path, read: Callable[[Path], Record], settle: float, delete_spent: bool
+        self,
+        path: Path,
+        read: Callable[[Path], Rounds],
+        settle: float,
+        delete_spent: bool,
+        options: ReadOptions | None = None,
     ) -> None:
         if not path.is_dir():
             raise InputError(f"`watch` needs a folder, and {path} is not one")
@@ -52,7 +58,8 @@ class Folder:
         self.path, self._read, self._settle, self._delete = path, read, settle, delete_spent
         self._files: dict[Path, File] = {}
         self._spent: set[int] | None = None
-        self._trouble = ""
+        self._trouble, self._options = "", options
+        self._paths()
 
     def scan(self, store: Store, notice: Callable[[str], None]) -> dict[str, File]:
         """The complete files by their tokens, in natural order."""
@@ -77,7 +84,7 @@ class Folder:
                 notice(f"{file.path} is skipped, since another file has the same block's name.")
         return {file.token: file for file in files if counts[file.token] == 1}
 
-    def read(self, file: File) -> Record:
+    def read(self, file: File) -> Rounds:
         self._require_unchanged(file)
         record = self._read(file.path)
         self._require_unchanged(file)
@@ -102,13 +109,19 @@ class Folder:
 
     def _listing(self, notice: Callable[[str], None]) -> list[Path]:
         try:
-            paths, self._trouble = data_paths(self.path, may_be_empty=True), ""
+            paths, self._trouble = self._paths(), ""
         except InputError as error:
             if str(error) != self._trouble:
                 self._trouble = str(error)
                 notice(f"{error}. Still watching.")
             return []
-        return [path for path in paths if not _UNFINISHED.fullmatch(path.name)]
+        return paths
+
+    def _paths(self) -> list[Path]:
+        listed = data_paths(self.path, may_be_empty=True)
+        paths = [path for path in listed if not _UNFINISHED.fullmatch(path.name)]
+        check_blocks(self.path, paths, self._options)
+        return paths
 
 
 def _status(path: Path) -> os.stat_result | None:

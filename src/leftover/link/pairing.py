@@ -83,7 +83,9 @@ class Pairing:
         mine = len(blocks.only.record) if isinstance(blocks, Blocks) and blocks.only else 0
         opened = Opened(rounds=mine, usage=self.agreement.news())
         theirs = self._swap(opened, _SECONDS_PER_BYTE * file.size).rounds
-        if isinstance(blocks, Blocks) and mine == theirs > 0:
+        # Alice may hold every pulse, so each block of a laser's has its own comparison.
+        by_number = self.exchange.settings.source and not self.block_rounds
+        if isinstance(blocks, Blocks) and mine and theirs and (mine == theirs or by_number):
             for block in blocks:
                 self._check_stop()
                 self.report(result := self.exchange.run(block))

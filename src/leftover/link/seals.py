@@ -10,7 +10,7 @@ import struct
 
 from leftover.errors import LinkError
 
-WIRE_VERSION = 1
+WIRE_VERSION = 2
 SEAL_BYTES = 16
 NONCE_BYTES = 16
 HEADER = struct.Struct(">BII")

@@ -8,9 +8,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
+from leftover.analyses.decoy.refusals import check_alices_bits
 from leftover.core import validate
 from leftover.core.address import Address
 from leftover.errors import InputError, LeftoverError
+from leftover.files.reading.joining import PulseLog
 from leftover.link import defaults, gate
 from leftover.link.agreement import Agreement
 from leftover.link.blocks import Blocks, Inputs
@@ -159,8 +161,11 @@ def _checked_blocks(work: Work | None, store: Store, role: str) -> Blocks:
     if work is None:
         return Blocks({}, None, store)
     blocks = Blocks(work.inputs, work.block_rounds, store)
-    if blocks.only:
-        work.settings.check_record(blocks.only.record, role)
+    rounds = blocks.only.record if blocks.only else None
+    if isinstance(rounds, PulseLog):
+        check_alices_bits(work.settings.source, rounds.tally)
+    elif rounds is not None:
+        work.settings.check_record(rounds, role)
     return blocks
 
 

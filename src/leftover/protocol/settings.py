@@ -41,6 +41,11 @@ class Settings:
     def eps_tot(self) -> float:
         return self.target.eps_tot
 
+    @property
+    def source(self) -> Any:
+        """The declared laser, by which records are read; None for other analyses."""
+        return getattr(self.rules, "source", None)
+
     def authenticated(self, tag_bits: int) -> "Settings":
         """The same, with a share of the target set aside for a link's tags."""
         settings = copy.copy(self)

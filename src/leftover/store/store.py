@@ -18,6 +18,7 @@ from leftover.store import database, uses
 from leftover.store.database import transaction
 from leftover.store.pool import SLOT_BYTES, Secret, Slot
 
+_ADD_MARK = "INSERT OR IGNORE INTO spent VALUES (?, ?, ?)"
 _UNSETTLED = "state IN ('unconfirmed', 'orphaned')"
 _SHOWN_KEYS = f"SELECT id, {uses.SHOWN_STATE}, bits, created FROM keys"
 _PIECE_BYTES = 8
@@ -124,11 +125,16 @@ class Store:
 
     def spend(self, marks: Iterable[Mark], eps_tot: float) -> None:
         with transaction(self.connection):
-            self.connection.executemany("INSERT OR IGNORE INTO spent VALUES (?, ?, ?)", marks)
+            self.connection.executemany(_ADD_MARK, marks)
             self.connection.execute(
                 "UPDATE link SET spent_blocks = spent_blocks + 1, eps_spent = ?",
                 (math.nextafter(self.status().eps_spent + eps_tot, math.inf),),
             )
+
+    def add_marks(self, marks: Iterable[Mark]) -> None:
+        """More for a block that is already spent."""
+        with transaction(self.connection):
+            self.connection.executemany(_ADD_MARK, marks)
 
     def add_key(
         self, key_id: str, key: Bits, refill: bytes, certificate: Mapping[str, Any], confirmed: bool

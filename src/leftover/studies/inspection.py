@@ -149,7 +149,7 @@ def inspect(
     in_table = {side.name for side in sides}
     return Inspection(
         [_reading(side, sides if len(in_table) == 1 else (side,)) for side in sides],
-        len(first),
+        len(sides[0].log or first),
         int(kept.sum()) if is_known else None,
         _by_basis(first.bases[kept]) if is_known and first.bases is not None else None,
         list(dict.fromkeys(warning for side in sides for warning in side.record.warnings)),
@@ -183,6 +183,11 @@ def _sides(paths: list[Path], party: str | None, options: ReadOptions) -> tuple[
 def _reading(side: Side, sharing: tuple[Side, ...]) -> Reading:
     record = side.record
     detected = sifted(record, record)
+    rounds, seen = len(record), int(detected.sum())
+    by_basis = None if record.bases is None else _by_basis(record.bases[detected])
+    if side.log:
+        in_z, in_x = side.log.tally[1].sum(axis=(1, 2)).tolist()
+        rounds, seen, by_basis = len(side.log), in_z + in_x, {"Z": in_z, "X": in_x}
     return Reading(
         side.party,
         side.name,
@@ -194,9 +199,9 @@ def _reading(side: Side, sharing: tuple[Side, ...]) -> Reading:
         },
         [column for column in side.unread if all(column in other.unread for other in sharing)],
         side.origin.dropped(),
-        len(record),
-        len(record) - int(detected.sum()),
-        None if record.bases is None else _by_basis(record.bases[detected]),
+        rounds,
+        rounds - seen,
+        by_basis,
         side.multiple_clicks,
     )
 

@@ -33,7 +33,8 @@ def with_basis_file(side: Side, content: BitString | Table, options: ReadOptions
                 f"{quoted(table.headings[0])}; check the order of the files"
             )
     else:
-        about_bits = dict.fromkeys(("column", "alice_column", "bob_column", "detected_column"))
+        named = ("alice", "bob", "detected", "setting", "pulse")
+        about_bits = dict.fromkeys(("column", *(f"{name}_column" for name in named)))
         about_bases = replace(options, **about_bits, detector_columns=())  # type: ignore[arg-type]
         columns = Columns.of(table.name, table.headings, party, about_bases)
         if (found := columns.bases(party)) is None:

@@ -17,6 +17,8 @@ from leftover.files.reading.names import (
 from leftover.files.reading.options import Party, ReadOptions
 from leftover.files.reading.text import listed, quoted
 
+_SETTING = re.compile("(?:alices?|a|tx|sender)?(?:pulse)?settings?(?:index|id|label)?(?:alice|a)?")
+
 
 def options_naming(heading: str, party: Party | None, options: ReadOptions) -> set[str]:
     """The options that name a lone column as `party`'s bits."""
@@ -27,12 +29,11 @@ def options_naming(heading: str, party: Party | None, options: ReadOptions) -> s
     }
 
 
-def decoy_refusal(name: str, evidence: str) -> Abort:
+def decoy_refusal(name: str, evidence: str, advice: str = "") -> Abort:
     return Abort(
         Step.INPUT,
-        f"{name} has {evidence}, so it records weak laser pulses with decoy states. The security "
-        "bound covers only single-photon and entangled sources; weak pulses need a decoy-state "
-        "analysis, which leftover does not have",
+        f"{name} has {evidence}, so it records weak laser pulses. They need the decoy-state "
+        f"analysis: describe the laser with `source`{advice}",
     )
 
 
@@ -72,14 +73,14 @@ class Columns:
     ) -> "Columns":
         """The columns as `party` sees them: the other party's need not be there."""
         lone = len(headings) == 1
-        if lone and not options.named_columns:
+        if lone and (not options.named_columns or meaning_of(headings[0]).role is Role.DECOY):
             check_heading(name, headings[0], party)
         # A MATLAB structure's fields come as "run.alice_bit" or as "alice.bit".
         meanings = [meaning_of(heading) for heading in headings]
         for index, heading in enumerate(headings):
             if meanings[index].role in (Role.OTHER, Role.UNCLEAR_BASIS) and "." in heading:
                 meanings[index] = _meaning_of_field(heading)
-            if meanings[index].role is Role.DECOY and not (lone and len(heading.split()) > 2):
+            if meanings[index].role is Role.DECOY and not (lone or options.source):
                 raise decoy_refusal(name, f"the column {quoted(heading)}")
         if lone:
             meanings = [Meaning(Role.BIT, party)]
@@ -118,6 +119,15 @@ class Columns:
                     f"{flag}; give a number up to {len(headings)} or one of {listed(headings)}"
                     + (f". For a file, pass `{party}_bases`" if meaning.role is Role.BASIS else "")
                 )
+        # Beside Alice's bases, her "setting" cannot be her basis.
+        has_bases = any(role is Role.BASIS and owner != "bob" for role, owner in meanings)
+        for index, heading in enumerate(headings):
+            is_open = meanings[index].role is Role.UNCLEAR_BASIS
+            if is_open and _SETTING.fullmatch(key_of(heading)) and (has_bases or options.source):
+                if not options.source:
+                    other = ". If the column means something else, pass `ignore_column`"
+                    raise decoy_refusal(name, f"the column {quoted(heading)}", other)
+                meanings[index] = Meaning(Role.DECOY)
         return cls(name, headings, meanings, frozenset(used), detectors)
 
     def detectors(self, party: Party) -> Sequence[int]:
@@ -170,9 +180,14 @@ class Columns:
         if index is None and unclaimed:
             raise InputError(
                 f"{self.name}: {self.label(unclaimed[0])} may hold {party.title()}'s bases; "
-                f"pass {flag} or `ignore_column`"
+                f"pass {flag} or `ignore_column`; if it holds decoy settings, pass `source`"
             )
         return index
+
+    def settings(self) -> int | None:
+        """The column of Alice's settings: the one that the user named, or else the only one."""
+        named = self.having(Role.DECOY, "alice")
+        return named[0] if named else self.single(Role.DECOY, None, "`setting_column`")
 
     def flags(self, role: Role, party: Party) -> list[int]:
         """Columns about detections. In a table of both parties they are Bob's unless named."""
@@ -231,6 +246,8 @@ def _choices(party: Party | None, options: ReadOptions) -> list[tuple[str, str, 
         ("`alice_basis_column`", options.alice_basis_column, Meaning(Role.BASIS, "alice")),
         ("`bob_basis_column`", options.bob_basis_column, Meaning(Role.BASIS, "bob")),
         ("`detected_column`", options.detected_column, Meaning(Role.DETECTED)),
+        ("`setting_column`", options.setting_column, Meaning(Role.DECOY, "alice")),
+        ("`pulse_column`", options.pulse_column, Meaning(Role.ROUND)),
     ]
     # The party's own choices come last: in a file of its own, both sides may name the same column.
     choices.sort(key=lambda choice: choice[2].party == party)

@@ -15,6 +15,10 @@ PASSIVE_WARNING = (
     "{party} has four detectors, so a beam splitter is taken to choose the basis. With single "
     "photons or an entangled source, the key is secret only if that splitter is 50:50."
 )
+ACTIVE_WARNING = (
+    "{party} has four detectors, but the source declares an active receiver. If a beam splitter "
+    "chooses the basis, declare a passive one: the key is otherwise secret only at 50:50."
+)
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)

@@ -15,9 +15,15 @@ def block_paths(folder: str | Path, options: ReadOptions | None = None) -> list[
     paths = data_paths(Path(folder))
     if holds_epochs(paths):
         return [Path(folder)]
-    if len(paths) > 1 and options and (options.alice_bases or options.bob_bases):
+    check_blocks(folder, paths, options if len(paths) > 1 else None)
+    return paths
+
+
+def check_blocks(folder: str | Path, paths: list[Path], options: ReadOptions | None) -> None:
+    """Refuse what cannot be a folder of one party's blocks. `options` must suit many blocks."""
+    if options and (options.alice_bases or options.bob_bases):
         raise InputError(
-            f"one file of bases cannot serve the {len(paths):,} blocks in {folder}; "
+            f"one file of bases cannot serve all the blocks in {folder}; "
             "give one block, or put each block's bases in its table"
         )
     # As blocks, Alice's and Bob's copies of one run would give two keys from one secret.
@@ -28,7 +34,6 @@ def block_paths(folder: str | Path, options: ReadOptions | None = None) -> list[
             f"the folder {folder} holds files of Alice's and of Bob's; every file in it is a "
             "block, so give each party a folder of its own"
         )
-    return paths
 
 
 def data_paths(folder: Path, may_be_empty: bool = False) -> list[Path]:

@@ -44,7 +44,7 @@ def read_content(path: str | Path, options: ReadOptions) -> BitString | Table:
         content = noted(parse_epochs(str(path), map(load, paths)), "qcrypto")
     else:
         source = load(path)
-        content = _parsed(source, _format_of(source, options), options)
+        content = _parsed(source, format_of(source, options), options)
     kinds = {*content.origin.format.split(), "table" if isinstance(content, Table) else ""}
     fits = kinds & _FITTING.get(options.format, {options.format})
     return noted(content, "", "format") if fits else content
@@ -77,7 +77,7 @@ def _is_folder(path: Path) -> bool:
         return False
 
 
-def _format_of(source: Source, options: ReadOptions) -> str:
+def format_of(source: Source, options: ReadOptions) -> str:
     """A file's signature outranks `format`, so that no header is ever read as key."""
     data = source.data
     if data.startswith(b"\x93NUMPY"):
@@ -105,4 +105,5 @@ def _format_of(source: Source, options: ReadOptions) -> str:
         f"{source.name} is binary data that does not say its format. If it holds eight bits to a "
         "byte, pass `bit_order` msb (as numpy.packbits writes) or `bit_order` lsb, and "
         "`bit_count` if the last byte is padded"
+        + (". If it holds a byte for each pulse, pass `pulse_byte`" if options.source else "")
     )

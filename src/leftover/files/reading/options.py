@@ -1,11 +1,15 @@
 """What a user can say about a file that the file does not say itself."""
 
 import difflib
+import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, fields
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from leftover.errors import InputError
+
+if TYPE_CHECKING:
+    from leftover.analyses.decoy.source import Source
 
 Party = Literal["alice", "bob"]
 
@@ -46,6 +50,12 @@ class ReadOptions:
     blank_rows: str | None = None
     states: tuple[str, ...] = ()
     bases: tuple[str, ...] = ()
+    setting_column: str | None = None
+    pulse_column: str | None = None
+    pulse_byte: str | None = None
+    first_pulse: int | None = None
+    source: "Source | None" = None
+    """Declares that the files record laser pulses."""
     assume_packed: bool = False
     """Read unrecognised binary data as packed bits: for seeds and secrets, where any order does."""
 
@@ -78,6 +88,7 @@ class ReadOptions:
                 raise InputError(f"{flag} must be one of {', '.join(choices)}, not {value!r}")
         if self.bit_count is not None and self.bit_count < 1:
             raise InputError(f"`bit_count` must be at least 1, not {self.bit_count}")
+        self._check_pulse_options()
         detectors = self.detector_columns
         if len(detectors) not in (0, 2, 4) or len(set(detectors)) < len(detectors):
             raise InputError(
@@ -94,6 +105,22 @@ class ReadOptions:
                     f"{flag} needs {len(meanings)} different labels, for {','.join(meanings)} "
                     f"in this order, not {','.join(labels)!r}"
                 )
+
+    def _check_pulse_options(self) -> None:
+        for name in ("setting_column", "pulse_column", "pulse_byte", "first_pulse"):
+            if getattr(self, name) is not None and self.source is None:
+                raise InputError(f"`{name}` is for laser pulses, so it needs `source`")
+        if self.first_pulse is not None and not 0 <= self.first_pulse < 2**62:
+            raise InputError(f"`first_pulse` must be from 0 to 2^62, not {self.first_pulse}")
+        layout = self.pulse_byte
+        if layout is not None and not (
+            len(layout) == 8 and re.fullmatch(r"[.0]*bs{1,3}v", "".join(sorted(layout)))
+        ):
+            raise InputError(
+                "`pulse_byte` needs eight letters, from the highest bit down, such as 0000ssbv: v "
+                "for the bit, b for the basis (1 is X), s for each binary digit of the setting, 0 "
+                f"for a bit that is always 0, and a dot for one to ignore; not {layout!r}"
+            )
 
     @property
     def named_columns(self) -> tuple[str, ...]:
@@ -113,7 +140,7 @@ class ReadOptions:
         flags = {key: flag for flag, key in _FIELD_OF_FLAG.items() if key != "column"}
         for field in fields(self):
             key, value = field.name, getattr(self, field.name)
-            if value == field.default or key == "assume_packed":
+            if value == field.default or key in ("assume_packed", "source"):
                 continue
             # Each column to ignore must be there.
             wanted = [f"{key} {name}" for name in value] if key == "ignore_columns" else [key]
@@ -141,8 +168,12 @@ def _purpose(key: str) -> str:
 
 
 def _parsed(name: str, key: str, value: object, default: object) -> object:
-    if key == "bit_count":
-        return _count(value)
+    if key in ("bit_count", "first_pulse"):
+        return _count(key, value)
+    if key == "source":
+        from leftover.analyses.decoy.source import as_source
+
+        return as_source(value)
     if isinstance(default, bool):
         return bool(value)
     if isinstance(value, str) and key in ("states", "bases", "detector_columns"):
@@ -155,10 +186,12 @@ def _parsed(name: str, key: str, value: object, default: object) -> object:
     return str(value)
 
 
-def _count(value: Any) -> int:
+def _count(name: str, value: Any) -> int:
     try:
+        if str(value).isdecimal():
+            return int(value)
         if float(value).is_integer():
             return int(float(value))
     except (TypeError, ValueError, OverflowError):
         pass
-    raise InputError(f"`bit_count` must be a whole number such as 1000 or 1e6, not {value!r}")
+    raise InputError(f"`{name}` must be a whole number such as 1000 or 1e6, not {value!r}")

@@ -22,7 +22,8 @@ def read(
         other_path: Bob's file.
         **options: The command's reading flags, with underscores: `bit_order="msb"`,
             `alice_column=2`, `state_labels=[0, 90, -45, 45]`, `ignore_column=["valid"]`.
-            docs/formats.md lists them.
+            docs/formats.md lists them. With `source`, a `Source` or its file, the files record
+            laser pulses, and are joined by pulse number to a round for each detection.
 
     Returns:
         Alice's record and Bob's, which `leftover.distil` accepts.

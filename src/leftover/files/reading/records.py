@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,6 +21,9 @@ from leftover.files.reading.side import Side, alone, paired
 from leftover.files.reading.source import STANDARD_INPUT, display_name
 from leftover.files.reading.text import quoted
 
+if TYPE_CHECKING:
+    from leftover.files.reading.joining import PulseLog
+
 _DEFAULTS = ReadOptions()
 
 
@@ -29,7 +34,14 @@ def read_bits(path: str | Path, options: ReadOptions = _DEFAULTS) -> Bits:
 
 def read_side(path: str | Path, party: Party, options: ReadOptions = _DEFAULTS) -> Record:
     """One party's unsifted rounds. Of a table of both parties, only that party's columns count."""
-    return one_side(path, party, options).record
+    block = read_block(path, party, options)
+    return block if isinstance(block, Record) else block.whole()
+
+
+def read_block(path: str | Path, party: Party, options: ReadOptions) -> "Record | PulseLog":
+    """As `read_side`, but a long record of Alice's pulses stays in its file."""
+    side = one_side(path, party, options)
+    return side.log or side.record
 
 
 def read_pair(
@@ -41,7 +53,7 @@ def read_pair(
 
 
 def one_side(path: str | Path, party: Party | None, options: ReadOptions) -> Side:
-    return _alone(read_content(path, options), party, options)
+    return _alone(_side_in(path, party, options), options)
 
 
 def both_sides(paths: Sequence[str | Path], options: ReadOptions) -> tuple[Side, Side]:
@@ -60,12 +72,17 @@ def both_sides(paths: Sequence[str | Path], options: ReadOptions) -> tuple[Side,
             f"{display_name(paths[0])} and {display_name(paths[1])} are the same file, which would "
             "hide every error; give each party's own file, or a table of both parties once"
         )
-    alice = _side(read_content(paths[0], options), "alice", options)
-    return _paired(alice, _side(read_content(paths[1], options), "bob", options), options)
+    alice, bob = _side_in(paths[0], "alice", options), _side_in(paths[1], "bob", options)
+    if options.source:
+        options.refuse_unused(alice.used | bob.used, [alice.name, bob.name])
+        return paired(*_joined(alone(alice), alone(bob), options))
+    return _paired(alice, bob, options)
 
 
 def sides_in(path: str | Path, options: ReadOptions) -> tuple[Side, ...]:
     """Both parties' rounds if the file has them, and else those of whichever party it names."""
+    if options.pulse_byte:
+        return (one_side(path, "alice", options),)
     content = read_content(path, options)
     headings = content.headings if isinstance(content, Table) else [content.heading]
     owners = {meaning_of(heading).party for heading in headings} - {None}
@@ -74,17 +91,17 @@ def sides_in(path: str | Path, options: ReadOptions) -> tuple[Side, ...]:
     if isinstance(content, Table) and len(headings) > 1:
         columns = Columns.of(content.name, headings, "bob", options)
         owners |= {"bob"} if columns.detectors("bob") else set()
+        owners |= {"alice"} if columns.settings() is not None else set()
     if len(owners) > 1 and (sides := _sides_in_table(content, options)):
         return sides
     party: Party = "alice" if owners == {"alice"} else "bob"
-    side = _alone(content, party, options)
+    side = _alone(_side(content, party, options), options)
     return (side if owners else replace(side, party=None),)
 
 
-def _alone(content: BitString | Table, party: Party | None, options: ReadOptions) -> Side:
-    side = _side(content, party, options)
+def _alone(side: Side, options: ReadOptions) -> Side:
     # Of a link's many blocks, one may happen to have a detection in every round.
-    spare = {"no_detection"} if party and not {"0", "1"} & set(options.no_detection) else set()
+    spare = {"no_detection"} if side.party and not {"0", "1"} & set(options.no_detection) else set()
     options.refuse_unused(side.used | spare, [side.name])
     return alone(side)
 
@@ -94,7 +111,53 @@ def _paired(alice: Side, bob: Side, options: ReadOptions) -> tuple[Side, Side]:
     return paired(alice, bob)
 
 
-def _side(content: BitString | Table, party: Party | None, options: ReadOptions) -> Side:
+def _joined(alice: Side, bob: Side, options: ReadOptions) -> tuple[Side, Side]:
+    from leftover.files.reading.joining import PulseLog, matched
+
+    assert options.source
+    log = alice.log or PulseLog.of(alice.name, lambda: [alice.record])
+    try:
+        his = matched(log.span, bob.record)
+        hers = log.join(his.pulses, options.source)
+    except InputError as error:
+        names = " and ".join(dict.fromkeys((alice.name, bob.name)))
+        raise InputError(f"{names}: {error}") from None
+    notes = [f"pulses that Bob did not detect: {len(log) - len(hers):,}"] * (len(log) > len(hers))
+    origin = replace(alice.origin, dropped=lambda: alice.origin.dropped() + notes)
+    alice = replace(alice, record=hers, origin=origin, log=None, round_numbers=None)
+    return alice, replace(bob, record=his)
+
+
+def _side_in(path: str | Path, party: Party | None, options: ReadOptions) -> Side:
+    if party == "alice" and options.source:
+        from leftover.files.reading.streams import streamed
+
+        # The log numbers the pieces itself.
+        unnumbered = replace(options, first_pulse=None)
+        if side := streamed(path, options, partial(_side, party=party, options=unnumbered)):
+            return side
+    return _side(read_content(path, options), party, options)
+
+
+def _side(content: BitString | Table | Side, party: Party | None, options: ReadOptions) -> Side:
+    side = content if isinstance(content, Side) else _as_read(content, party, options)
+    side = _with_bases(side, options)
+    if party != "alice" or not options.source:
+        return side
+    from leftover.files.reading.joining import renumbered
+
+    if side.record.settings is None:
+        raise InputError(
+            f"`source` declares decoy states, but {side.name} does not say which setting each "
+            "pulse had; name that column with `setting_column`, or for a file with a byte for "
+            "each pulse pass `pulse_byte`"
+        )
+    side = alone(side)
+    [record] = renumbered([side.record], options.first_pulse)
+    return replace(side, record=record, used=side.used | {"first_pulse"})
+
+
+def _as_read(content: BitString | Table, party: Party | None, options: ReadOptions) -> Side:
     is_lone = isinstance(content, BitString) or len(content.columns) == 1
     file_name = Path(content.name.partition(", sheet ")[0]).name
     if is_lone and party and names_bases(file_name) and options.format != "digits":
@@ -106,7 +169,7 @@ def _side(content: BitString | Table, party: Party | None, options: ReadOptions)
         from leftover.files.reading.rounds import TableReader
 
         reader = TableReader(content, party, options)
-        return _with_bases(reader.side() if party else reader.plain_bits(), options)
+        return reader.side() if party else reader.plain_bits()
     check_heading(content.name, content.heading, party)
     if options.bit_count not in (None, len(content.bits)):
         raise InputError(
@@ -116,8 +179,7 @@ def _side(content: BitString | Table, party: Party | None, options: ReadOptions)
     record = Record(content.bits, warnings=(WARNING,) if content.epochs else ())
     used = content.origin.used | {"bit_count"} | options_naming(content.heading, party, options)
     columns = {"bits": f"headed {quoted(content.heading)}"} if content.heading else {}
-    side = Side(content.name, party, record, content.origin, used, columns, epochs=content.epochs)
-    return _with_bases(side, options)
+    return Side(content.name, party, record, content.origin, used, columns, epochs=content.epochs)
 
 
 def _with_bases(side: Side, options: ReadOptions) -> Side:
@@ -142,9 +204,11 @@ def _sides_in_table(content: BitString | Table, options: ReadOptions) -> tuple[S
     alice, bob = TableReader(content, "alice", options), TableReader(content, "bob", options)
     if alice.outcome_column == bob.outcome_column:
         return None
-    sides = _paired(_with_bases(alice.side(), options), _with_bases(bob.side(), options), options)
+    sides = _paired(
+        _side(alice.side(), "alice", options), _side(bob.side(), "bob", options), options
+    )
     alice.check_matches(sides[0].record, sides[1].record)
-    return sides
+    return _joined(*sides, options) if options.source else sides
 
 
 def _same_file(first: str | Path, second: str | Path) -> bool:

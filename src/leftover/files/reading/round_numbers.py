@@ -21,7 +21,7 @@ def round_numbers(
     for index in columns.having(Role.ROUND, party) + columns.having(Role.ROUND, None):
         if len(table.columns[index]) != len(blank):
             continue
-        numbers = _integers(
+        numbers = integers(
             table.columns[index].filter(~blank) if blank.any() else table.columns[index]
         )
         if numbers is None:
@@ -45,7 +45,7 @@ def round_numbers(
     return None
 
 
-def _integers(column: pyarrow.Array) -> NDArray[np.int64] | None:
+def integers(column: pyarrow.Array) -> NDArray[np.int64] | None:
     """The whole numbers in cells such as `7`, `7.0e+00` or `r7`, if every cell has one."""
     try:
         return column.cast(pyarrow.int64()).to_numpy()

@@ -1,6 +1,7 @@
 """One party's rounds, from the columns of a table."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +20,12 @@ from leftover.files.reading.cells import (
 )
 from leftover.files.reading.columns import Columns
 from leftover.files.reading.content import Table
-from leftover.files.reading.detectors import PASSIVE_WARNING, ClickRecord, resolve_clicks
+from leftover.files.reading.detectors import (
+    ACTIVE_WARNING,
+    PASSIVE_WARNING,
+    ClickRecord,
+    resolve_clicks,
+)
 from leftover.files.reading.labels import YES_NO, normalised
 from leftover.files.reading.names import Role
 from leftover.files.reading.options import Party, ReadOptions
@@ -38,7 +44,7 @@ class TableReader:
     def __init__(self, table: Table, party: Party | None, options: ReadOptions) -> None:
         self._table, self._party, self._options = table, party, options
         self._columns = columns = Columns.of(table.name, table.headings, party, options)
-        refuse_kinds_of_rows(table, columns)
+        refuse_kinds_of_rows(table, columns, options.source is not None)
         self._detectors = columns.detectors(party) if party else ()
         # Beside a column of bits, the detectors only show whether double clicks were dropped.
         self._by_clicks = bool(self._detectors) and not columns.has_outcomes(party)
@@ -77,6 +83,11 @@ class TableReader:
         blank = blank_rows(self._table, cells)
         if len(self._table.columns) == 1 and self._options.format != "digits":
             refuse_divider(cells, detected)
+        if self._options.source:
+            record = self._with_settings(record, cells, party)
+            if (numbered := self._with_pulses(record, blank, party)) is not None:
+                side = self._described(selected(numbered))
+                return replace(side, round_numbers=numbered.pulses, multiple_clicks=clicks)
         numbers = round_numbers(self._table, self._columns, party, blank)
         if numbers is not None:
             self._read["round numbers"] = [
@@ -94,6 +105,33 @@ class TableReader:
             origin = replace(side.origin, dropped=lambda: [*side.origin.dropped(), note])
             return replace(side.settled(selected(record, ~blank)), origin=origin)
         return replace(side, doubtful=blank, locate=self._table.locate)
+
+    def _with_settings(self, record: Record, cells: Cells, party: Party) -> Record:
+        from leftover.files.reading.pulse_columns import read_settings
+
+        columns, source = self._columns, self._options.source
+        if party == "bob" or source is None or (index := columns.settings()) is None:
+            return record
+        logged = np.asarray(record.detected).view(np.bool_)
+        if not (logged.all() or self._by_clicks):
+            # The bits of undetected pulses can show that one setting's are constant.
+            with suppress(InputError):
+                every = read_outcomes(cells, self._options, np.ones(self._rows, np.bool_))
+                if every.detected.all():
+                    record = replace(record, bits=every.bits, bases=self._bases(every, party))
+                    logged = every.detected
+        self._read["settings"] = [index]
+        heading = "" if self._options.setting_column else columns.headings[index]
+        return replace(record, settings=read_settings(self._cells(index), heading, source, logged))
+
+    def _with_pulses(self, record: Record, blank: Mask, party: Party) -> Record | None:
+        from leftover.files.reading.pulse_columns import pulse_column, read_pulses
+
+        if (index := pulse_column(self._columns, party)) is None:
+            return None
+        self._read["pulse numbers"] = [index]
+        pulses = read_pulses(self._table, index, self._columns.label(index), blank)
+        return replace(record.select(~blank) if blank.any() else record, pulses=pulses)
 
     def _described(self, record: Record) -> Side:
         used = self._table.origin.used | self._columns.used | {"no_detection", "blank_rows"}
@@ -128,7 +166,9 @@ class TableReader:
             raise self._cells(self.outcome_column).fault(
                 dropped, f"contradict the round's flag; {DOUBLE_CLICK_RULE}", "the clicks"
             )
-        bases, warnings = clicks.bases, (PASSIVE_WARNING.format(party=party.title()),)
+        bases, source = clicks.bases, self._options.source
+        warning = (ACTIVE_WARNING if source else PASSIVE_WARNING).format(party=party.title())
+        is_doubtful = len(self._detectors) == 4 and not (source and source.receiver == "passive")
         if (index := self._columns.bases(party)) is not None:
             stated = self._stated_bases(
                 index, clicks.detected if bases is None else clicks.in_one_basis
@@ -144,7 +184,7 @@ class TableReader:
             clicks.bits,
             bases,
             clicks.detected.view(np.uint8),
-            warnings=warnings if len(self._detectors) == 4 else (),
+            warnings=(warning,) if is_doubtful else (),
             recorded_bits=clicks.recorded_bits,
         )
         return record, clicks.multiple

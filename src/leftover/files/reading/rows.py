@@ -13,7 +13,7 @@ from leftover.files.reading.labels import NUMBER, PULSE_KINDS, is_value, normali
 from leftover.files.reading.names import OUTCOME_ROLES, Role, meaning_of
 
 
-def refuse_kinds_of_rows(table: Table, columns: Columns) -> None:
+def refuse_kinds_of_rows(table: Table, columns: Columns, has_source: bool) -> None:
     """Refuse a column that says of each row which pulse, party or series it belongs to."""
     for index, column in enumerate(table.columns):
         if column.type != pyarrow.string():
@@ -21,7 +21,7 @@ def refuse_kinds_of_rows(table: Table, columns: Columns) -> None:
         ends = (column[:2000], column[max(len(column) - 2000, 0) :])
         values = {normalised(value) for end in ends for value in end.unique()[:16].to_pylist()}
         label = columns.label(index)
-        if kinds := PULSE_KINDS & values:
+        if (kinds := PULSE_KINDS & values) and not has_source:
             raise decoy_refusal(table.name, f"{min(kinds)!r} in {label}")
         series = {meaning_of(value) for value in values if not is_value(value)}
         series = {meaning for meaning in series if meaning.role in (*OUTCOME_ROLES, Role.BASIS)}

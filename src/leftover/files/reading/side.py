@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,9 @@ from leftover.errors import InputError
 from leftover.files.reading.content import Origin
 from leftover.files.reading.labels import SIGNED_ANGLES
 from leftover.files.reading.options import Party
+
+if TYPE_CHECKING:
+    from leftover.files.reading.joining import PulseLog
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +37,8 @@ class Side:
     doubtful: NDArray[np.bool_] | None = field(default=None, repr=False)
     """Blank rows, still in `record`, that could be rounds without a detection."""
     locate: Callable[[int], str] = str
+    log: "PulseLog | None" = None
+    """All of Alice's pulses, where `record` is only their first piece."""
 
     def without_blank_rows(self) -> Record:
         return self.record if self.doubtful is None else selected(self.record, ~self.doubtful)

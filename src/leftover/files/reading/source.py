@@ -7,6 +7,8 @@ import lzma
 import re
 import sys
 import zlib
+from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
@@ -51,6 +53,20 @@ def load(path: str | Path) -> Source:
     if not data:
         raise InputError(f"{name} is empty")
     return Source(name, plain_suffixes[-1] if plain_suffixes else "", data)
+
+
+def chunks(path: str | Path, size: int) -> Iterator[bytes]:
+    """A file of any length, decompressed. Only the last chunk is short."""
+    try:
+        with Path(path).open("rb") as file:
+            start = file.peek(16)
+            openers = (opener for magic, opener in _COMPRESSIONS.values() if re.match(magic, start))
+            with next(openers, nullcontext)(file) as stream:  # type: ignore[operator]
+                while chunk := stream.read(size):
+                    yield chunk
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        cause = getattr(error, "strerror", None) or "it is damaged or truncated"
+        raise InputError(f"cannot read {path}: {cause}") from None
 
 
 def display_name(path: str | Path) -> str:
