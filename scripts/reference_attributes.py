@@ -22,4 +22,5 @@ USUAL_MEANINGS = {
     "lhl": 'The leftover hash lemma: "new" or "old".',
     "tails": 'The tail probabilities: "exact" or "analytic".',
     "key": "The secret key.",
+    "warnings": "What the key's user must know about these bits.",
 }

@@ -21,7 +21,7 @@ def test_the_reference_has_every_public_name_and_attribute():
         inherited = (entries.get(f"leftover.{base}", "") for base in names[name].get("bases", ()))
         text = entries[name] + "".join(inherited)
         for member in [*names[name].get("attributes", ()), *names[name].get("parameters", ())]:
-            assert re.search(rf"\b{member}\b", text), f"{name} lacks {member}"
+            assert member[0] == "_" or re.search(rf"\b{member}\b", text), f"{name} lacks {member}"
 
 
 def test_the_citation_is_of_this_version():
