@@ -22,7 +22,7 @@ class Log:
         self.bases = (rng.random(pulses) > 0.7).view(np.uint8)
         self.bits = rng.integers(2, size=pulses, dtype=np.uint8)
         light = efficiency * np.array(PLAIN.intensities)[self.settings, 0]
-        self.detected = np.flatnonzero(rng.poisson(light + 4e-4)[:-9])
+        self.detected = np.flatnonzero(rng.poisson(light + 1.2e-3)[:-9])
         self.detected = self.detected[self.detected > 9]
         self.bob_bases = (rng.random(len(self.detected)) > 0.7).view(np.uint8)
         wrong = np.where(self.bob_bases == self.bases[self.detected], 0.003, 0.5)

@@ -114,7 +114,7 @@ def with_number(row, number):
         (with_number(9, LOG.detected[8]), r"line 11.*occurs twice"),
         (with_number(9, 0), r"line 11.*must rise"),
         (with_number(0, -1), "at least 0"),
-        (with_number(3, "x"), "every row needs a pulse number"),
+        (with_number(3, "x"), r"line 5.*every row needs a pulse number"),
         (with_number(len(LOG.detected) - 1, len(LOG.bits)), "Bob's pulses run from"),
         (np.arange(len(LOG.detected)), "count his rows"),
     ],

@@ -16,7 +16,7 @@ from leftover.store.store import Store
 from tests.link.pair import secret_bytes
 from tests.link.relay import Relay
 
-GREETING = b"leftover\x00\x01" + bytes(16)
+GREETING = b"leftover\x00\x02" + bytes(16)
 
 
 def until_closed(connection):
@@ -84,7 +84,7 @@ def test_a_different_secret_is_named_on_both_sides(pair, tmp_path):
     [
         (b"", "timed out"),
         (b"SSH-2.0-OpenSSH\r\n", "does not speak"),
-        (b"leftover\x00\x02", "wire version 2"),
+        (b"leftover\x00\x01", "wire version 1"),
         (GREETING + bytes(16), "different secret"),
         ("replay", "different secret"),
         ("echo", "different secret"),

@@ -3,6 +3,7 @@
 import fcntl
 import os
 import time
+from pathlib import Path
 
 import pytest
 
@@ -190,15 +191,32 @@ def test_a_file_that_changes_while_it_is_read_is_dropped(pair, tmp_path):
 def test_bad_options(run, pair, sides):
     for line, cause in [
         ("bob.db --watch", "needs a folder"),
-        (". --watch", "outside the watched folder"),
+        (". --watch", "a folder of its own"),
         ("bob --delete-spent", "need --watch"),
         ("bob --watch --settle -1", "--settle must be"),
     ]:
         result = run(f"link bob {line} --store bob.db --qber 1% --listen 0")
         assert result.code == 2 and cause in result.err
+    Path("own").mkdir()
+    result = run("link bob own --watch --store own/bob.db --qber 1% --listen 0")
+    assert result.code == 2 and "outside the watched folder" in result.err
     result = run("link bob bob --watch --store bob.db --qber 1% --listen 0 --wait 0.1 --json")
     assert result.code == 3 and result.fields["keys"] == 0
     sides[0].put("1.txt", 1)
     host, port = sides[1].start()
     result = run(f"link alice alice --store alice.db --qber 0.2% --connect {host}:{port}")
     assert result.code == 2 and "--watch is not set for Alice" in result.err
+
+
+def test_a_file_of_the_peers_is_skipped_and_only_formats_leave_a_name(pair, tmp_path):
+    (path := tmp_path / "in").mkdir()
+    folder, notices = Folder(path, None, 0, False), []
+    for name in ("bob_1.txt", "alice_2.txt", "run.a1.txt", "run.a2.csv.gz"):
+        (path / name).write_text("0110")
+    with Store.open(pair.paths["alice"]) as store:
+        found = [folder.scan(store, notices.append, "bob") for _ in range(2)][1]
+        names = [file.path.name for file in found.values()]
+        assert names == ["alice_2.txt", "run.a1.txt", "run.a2.csv.gz"]
+        assert len(notices) == 1 and "bob_1.txt is skipped" in notices[0]
+        (path / "run.a2.csv.gz").rename(path / "run.a2.npy")
+        assert folder.scan(store, notices.append, "bob").keys() == found.keys()

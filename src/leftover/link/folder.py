@@ -16,7 +16,7 @@ from pathlib import Path
 
 from leftover.core import validate
 from leftover.errors import InputError
-from leftover.files.reading.folders import check_blocks, data_paths
+from leftover.files.reading.folders import check_blocks, data_paths, named_party
 from leftover.files.reading.options import ReadOptions
 from leftover.link.blocks import Rounds
 from leftover.store.marks import digest
@@ -24,7 +24,10 @@ from leftover.store.store import Store
 
 _MOUNTS = Path("/proc/self/mountinfo")
 _UNFINISHED = re.compile(r"(?i).*\.(tmp|temp|part|partial|filepart|crdownload|swp|lock)")
-_NOT_THE_BLOCKS_NAME = re.compile(r"alice|bob|(\.[a-z]+[0-9]?)+$")
+_NOT_THE_BLOCKS_NAME = re.compile(
+    r"alice|bob|(\.(te?xt|[ct]sv|dat|bin|bits|raw|key|hex|jsonl?|np[yz]|mat|xls[xb]?|ods"
+    r"|gz|bz2|xz))+$"
+)
 
 
 @dataclass
@@ -59,13 +62,14 @@ class Folder:
         self._files: dict[Path, File] = {}
         self._spent: set[int] | None = None
         self._trouble, self._options = "", options
-        self._paths()
+        self._foreign: set[Path] = set()
+        check_blocks(path, self._paths(), options)
 
-    def scan(self, store: Store, notice: Callable[[str], None]) -> dict[str, File]:
+    def scan(self, store: Store, notice: Callable[[str], None], peer: str = "") -> dict[str, File]:
         """The complete files by their tokens, in natural order."""
         spent = store.watched_files() if self._spent is None else self._spent
         known, self._files, now = self._files, {}, time.monotonic()
-        for path in self._listing(notice):
+        for path in self._listing(notice, peer):
             if status := _status(path):
                 file, version = known.get(path), _version(path, status)
                 if not file or file.version != version:
@@ -107,9 +111,16 @@ class Folder:
             file.complete = file.done = False
             raise InputError(f"{file.path} is being written again, so it must wait")
 
-    def _listing(self, notice: Callable[[str], None]) -> list[Path]:
+    def _listing(self, notice: Callable[[str], None], peer: str) -> list[Path]:
         try:
-            paths, self._trouble = self._paths(), ""
+            paths = self._paths()
+            # The two copies of one measurement would give two keys, even one after the other.
+            known, self._foreign = self._foreign, {p for p in paths if named_party(p) == peer}
+            for path in sorted(self._foreign - known):
+                notice(f"{path} is skipped, since it is named as {peer.title()}'s.")
+            paths = [path for path in paths if path not in self._foreign]
+            check_blocks(self.path, paths, self._options)
+            self._trouble = ""
         except InputError as error:
             if str(error) != self._trouble:
                 self._trouble = str(error)
@@ -119,9 +130,7 @@ class Folder:
 
     def _paths(self) -> list[Path]:
         listed = data_paths(self.path, may_be_empty=True)
-        paths = [path for path in listed if not _UNFINISHED.fullmatch(path.name)]
-        check_blocks(self.path, paths, self._options)
-        return paths
+        return [path for path in listed if not _UNFINISHED.fullmatch(path.name)]
 
 
 def _status(path: Path) -> os.stat_result | None:

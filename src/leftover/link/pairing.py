@@ -42,7 +42,8 @@ class Pairing:
         """Ends only by raising, and is stopped only between blocks."""
         while True:
             started = time.process_time()
-            if not self._sweep(self.folder.scan(self.agreement.store, self.agreement.notice)):
+            link = self.agreement
+            if not self._sweep(self.folder.scan(link.store, link.notice, link.channel.peer)):
                 # A large folder is scanned less often, but the peer must not time out.
                 pause = max(_POLL_SECONDS, min(10 * (time.process_time() - started), 2))
                 time.sleep(min(pause, self.agreement.channel.timeout / 4))

@@ -11,6 +11,7 @@ from leftover.files.reading.names import (
     Role,
     detector_of,
     key_of,
+    may_be_detector,
     meaning_of,
     names_bases,
 )
@@ -66,6 +67,8 @@ class Columns:
     used: frozenset[str]
     """The options that named a column here."""
     detector_sets: Mapping[Party | None, Sequence[int]]
+    unknown: Sequence[int]
+    """The columns without a meaning that the user has not set aside."""
 
     @classmethod
     def of(
@@ -103,6 +106,12 @@ class Columns:
         for flag, column, meaning in _choices(party, options):
             found = _matches(headings, column)
             if len(found) == 1:
+                heading = headings[found[0]]
+                if meaning == (Role.BIT, party) and meaning_of(heading).role is Role.BASIS:
+                    raise InputError(
+                        f"{name}: {flag} names the column {quoted(heading)}, but bases are "
+                        "public; name the column of bits, or correct the heading"
+                    )
                 displaced = OUTCOME_ROLES if meaning.role is Role.BIT else (meaning.role,)
                 for index, (role, owner) in enumerate(meanings):
                     if owner == meaning.party and role in displaced and role is not Role.STATE:
@@ -128,12 +137,35 @@ class Columns:
                     other = ". If the column means something else, pass `ignore_column`"
                     raise decoy_refusal(name, f"the column {quoted(heading)}", other)
                 meanings[index] = Meaning(Role.DECOY)
-        return cls(name, headings, meanings, frozenset(used), detectors)
+        unknown = [i for i, m in enumerate(meanings) if m.role is Role.OTHER and i not in ignored]
+        return cls(name, headings, meanings, frozenset(used), detectors, unknown)
 
     def detectors(self, party: Party) -> Sequence[int]:
         """`party`'s columns of clicks. In a table of both parties they are Bob's unless named."""
         shared = party == "bob" or not (self.has_outcomes("bob") or self.has_outcomes("alice"))
         return self.detector_sets.get(party) or (self.detector_sets.get(None, ()) if shared else ())
+
+    def is_by_clicks(self, party: Party, named: bool) -> bool:
+        """Whether `party`'s outcomes come from the detectors, and not from a column of bits."""
+        if not self.detectors(party) or self.has_outcomes(party):
+            return False
+        if named:
+            return True
+        if self.has_outcomes(None):
+            if party not in self.detector_sets and not self.has_outcomes(_other(party)):
+                return False
+            raise InputError(
+                f"{self.name}: {party.title()}'s outcomes could be in "
+                f"{self.label(self.outcomes(None))} or in the detectors' columns; pass "
+                f"`{party}_column` or `detector_columns`"
+            )
+        for index in self.unknown if len(self.detectors(party)) == 2 else ():
+            if may_be_detector(self.headings[index]):
+                raise InputError(
+                    f"{self.name}: {self.label(index)} may be a further detector; name them all "
+                    "with `detector_columns`, or pass `ignore_column`"
+                )
+        return True
 
     def having(self, role: Role, party: Party | None) -> list[int]:
         return [index for index, meaning in enumerate(self.meanings) if meaning == (role, party)]

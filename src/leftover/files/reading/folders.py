@@ -27,13 +27,18 @@ def check_blocks(folder: str | Path, paths: list[Path], options: ReadOptions | N
             "give one block, or put each block's bases in its table"
         )
     # As blocks, Alice's and Bob's copies of one run would give two keys from one secret.
-    if all(any(party in path.name.lower() for path in paths) for party in ("alice", "bob")) and (
-        any(("alice" in path.name.lower()) != ("bob" in path.name.lower()) for path in paths)
-    ):
+    names = " ".join(path.name.lower() for path in paths)
+    if "alice" in names and "bob" in names and any(map(named_party, paths)):
         raise InputError(
             f"the folder {folder} holds files of Alice's and of Bob's; every file in it is a "
             "block, so give each party a folder of its own"
         )
+
+
+def named_party(path: Path) -> str | None:
+    """The party in a file's name, if it has just one."""
+    found = [party for party in ("alice", "bob") if party in path.name.lower()]
+    return found[0] if len(found) == 1 else None
 
 
 def data_paths(folder: Path, may_be_empty: bool = False) -> list[Path]:

@@ -38,6 +38,7 @@ NO_DETECTION = frozenset(
     {"", "-", "--", "\u2013", "\u2014", "?", "nan", "na", "#na", "none", "null", "missing", "lost"}
     | {"loss", "noclick", "nodetection", "undetected", "notdetected"}
 )
+UNKNOWN_VALUE = frozenset({"?", "nan", "na", "#na", "missing"})
 DOUBLE_CLICK = frozenset({"both", "double", "doubleclick", "dc", "multi", "hv", "da"})
 PULSE_KINDS = frozenset({"decoy", "decoy1", "decoy2", "vacuum"})
 

@@ -60,6 +60,15 @@ _DETECTOR = re.compile(
     f"(?P<before>alice|bob|tx|rx)?(?P<device>{_DEVICE})*?(?P<state>[hvda]|[zx][01]|\\d)"
     f"(?:det|detector|clicks?|counts?)?(?P<after>alice|bob)?"
 )
+_FURTHER_DETECTOR = re.compile(
+    f"(?:alice|bob|tx|rx)?(?:{_DEVICE}*(?:plus|minus|[pmrl+-]|45|135|diag\\w*|anti\\w*)|{_DEVICE}+\\d+)"
+    "(?:det|detector|clicks?|counts?)?(?:alice|bob)?"
+)
+
+
+def may_be_detector(name: str) -> bool:
+    """Also for a name such as `det_plus`, which does not settle the detector's bit."""
+    return bool(_FURTHER_DETECTOR.fullmatch(re.sub(r"[^a-z\d+-]|-(?=.)", "", name.lower()[:40])))
 
 
 def detector_of(name: str) -> tuple[Party | None, str] | None:

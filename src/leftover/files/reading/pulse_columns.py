@@ -1,6 +1,7 @@
 """The columns that laser pulses add to a table: Alice's settings, and pulse numbers."""
 
 import re
+from bisect import bisect_left
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,17 +62,23 @@ def pulse_column(columns: Columns, party: Party) -> int | None:
 def read_pulses(table: Table, index: int, title: str, blank: Mask) -> NDArray[np.int64]:
     """The numbers of the rows that are not blank."""
     column = table.columns[index]
-    numbers = None
-    if len(column) == len(blank):
-        numbers = integers(column.filter(~blank) if blank.any() else column)
-    if numbers is None or numbers[0] < 0:
+    if len(column) != len(blank):
         raise InputError(
-            f"{table.name}, {title}: every row needs a pulse number, whole and at least 0; name "
-            "another column with `pulse_column`, or pass `ignore_column`"
+            f"{table.name}: {title} has {len(column):,} entries for {len(blank):,} rounds"
+        )
+    column = column.filter(~blank) if blank.any() else column
+
+    def place_of(row: int) -> str:
+        return f"{table.name}, {table.locate(int(np.flatnonzero(~blank)[row]))}, {title}"
+
+    if (numbers := integers(column)) is None or numbers[0] < 0:
+        row = bisect_left(range(len(column)), True, key=lambda n: integers(column[: n + 1]) is None)
+        raise InputError(
+            f"{place_of(row if numbers is None else 0)}: every row needs a pulse number, whole and "
+            "at least 0; correct it, or name another column with `pulse_column`"
         )
     if (stalled := numbers[1:] <= numbers[:-1]).any():
-        row = int(stalled.argmax()) + 1
-        place = f"{table.name}, {table.locate(int(np.flatnonzero(~blank)[row]))}, {title}"
+        place = place_of(row := int(stalled.argmax()) + 1)
         if numbers[row] == numbers[row - 1]:
             raise InputError(f"{place}: pulse {numbers[row]} occurs twice; {DOUBLE_CLICK_RULE}")
         raise InputError(

@@ -26,7 +26,7 @@ from leftover.files.reading.detectors import (
     ClickRecord,
     resolve_clicks,
 )
-from leftover.files.reading.labels import YES_NO, normalised
+from leftover.files.reading.labels import UNKNOWN_VALUE, YES_NO, normalised
 from leftover.files.reading.names import Role
 from leftover.files.reading.options import Party, ReadOptions
 from leftover.files.reading.round_numbers import round_numbers
@@ -47,7 +47,7 @@ class TableReader:
         refuse_kinds_of_rows(table, columns, options.source is not None)
         self._detectors = columns.detectors(party) if party else ()
         # Beside a column of bits, the detectors only show whether double clicks were dropped.
-        self._by_clicks = bool(self._detectors) and not columns.has_outcomes(party)
+        self._by_clicks = party and columns.is_by_clicks(party, bool(options.detector_columns))
         self.outcome_column = self._detectors[0] if self._by_clicks else columns.outcomes(party)
         self._rows = len(table.columns[self.outcome_column])
         self._read: dict[str, Sequence[int]] = {}
@@ -191,7 +191,11 @@ class TableReader:
 
     def _clicks(self) -> list[Mask]:
         remedy = "a detector's column has 1 where it clicked and 0 where it did not"
-        return [read_flags(self._cells(index), remedy) for index in self._detectors]
+        columns = [self._cells(index) for index in self._detectors]
+        for cells in columns:
+            if (unknown := cells.decoded(dict.fromkeys(UNKNOWN_VALUE, 1)) == 1).any():
+                raise cells.stray(unknown, f"could hide a click; {remedy}")
+        return [read_flags(cells, remedy) for cells in columns]
 
     def _stated_bases(self, index: int, detected: Mask) -> Bits:
         self._read["bases"] = [index]

@@ -1,5 +1,7 @@
 """Rows of a table that are no rounds: blank ones, dividers, and those of another series."""
 
+import re
+
 import numpy as np
 import pyarrow
 import pyarrow.compute
@@ -11,6 +13,12 @@ from leftover.files.reading.content import Table
 from leftover.files.reading.flatness import cut_between_like_parts
 from leftover.files.reading.labels import NUMBER, PULSE_KINDS, is_value, normalised
 from leftover.files.reading.names import OUTCOME_ROLES, Role, meaning_of
+
+# Two kinds of value, loosely spelled, which in one column sort the rows into two series.
+_SERIES = (
+    ("bas[ie]s", "^(?!.*bas[ie]s).*(?:bit|key|state|value|result|outcome|data)"),
+    ("alice|^a$|^tx|^sender", "bob|^b$|^rx|^receiver"),
+)
 
 
 def refuse_kinds_of_rows(table: Table, columns: Columns, has_source: bool) -> None:
@@ -25,10 +33,15 @@ def refuse_kinds_of_rows(table: Table, columns: Columns, has_source: bool) -> No
             raise decoy_refusal(table.name, f"{min(kinds)!r} in {label}")
         series = {meaning_of(value) for value in values if not is_value(value)}
         series = {meaning for meaning in series if meaning.role in (*OUTCOME_ROLES, Role.BASIS)}
-        if len(series) > 1:
+        may_sort = index in columns.unknown and any(
+            all(any(re.search(kind, value[:200]) for value in values) for kind in kinds)
+            for kinds in _SERIES
+        )
+        if len(series) > 1 or may_sort:
             raise InputError(
                 f"{table.name}: {label} sorts the rows into several series, such as "
                 "bases and bits, or Alice's and Bob's; give each series a column of its own"
+                + (". If it means something else, pass `ignore_column`" if len(series) < 2 else "")
             )
 
 
