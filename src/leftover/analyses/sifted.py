@@ -68,11 +68,15 @@ def rarer_rounds(rounds: int, share: float) -> int:
     return min(max(int(rounds * share), 1), rounds - 1)
 
 
+def basis_chance(share: float) -> float:
+    """How often both sides must pick a basis to give it this share of the sifted rounds."""
+    return 1 / (1 + math.sqrt(1 / share - 1))
+
+
 def bias_line(basis: str, share: float) -> str:
-    chance = 1 / (1 + math.sqrt(1 / share - 1))
     return (
         f"{basis} has {share * 100:.3g}% of the sifted rounds, as when both sides pick it with "
-        f"probability {chance:.3g}."
+        f"probability {basis_chance(share):.3g}."
     )
 
 

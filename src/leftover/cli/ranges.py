@@ -2,43 +2,92 @@
 
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, fields
+from typing import Annotated, Any
 
 import typer
 
-from leftover.cli.options import parse_count
+from leftover.cli.options import parse_count, parse_number, parse_rate
+from leftover.core import decibels
 from leftover.errors import InputError
 
+Parser = Callable[[object], float]
+
 _DEFAULT_POINTS, _MAX_POINTS = 25, 100_000
+
+
+def _values(help: str) -> Any:
+    return typer.Option(metavar="VALUES", help=help)
+
+
+def _read(parse: Parser, scale: str) -> Any:
+    return field(default=None, metadata={"parse": parse, "scale": scale})
+
+
+def _parse_loss(value: object) -> float:
+    return decibels.losses("loss", [value, "0dB"])[0]
+
+
+Texts = list[str] | None
+
+
+@dataclass(frozen=True)
+class AxisFlags:
+    """Each with its parser, and the scale of a range that names none."""
+
+    rounds: Annotated[Texts, _values("Block sizes (default: 1e3:1e7).")] = _read(parse_count, "log")
+    qber: Annotated[Texts, _values("Error rates (default: 1%).")] = _read(parse_rate, "lin")
+    eps_tot: Annotated[Texts, _values("Security targets.")] = _read(parse_number, "log")
+    basis_share: Annotated[Texts, _values("The rarer basis's share.")] = _read(parse_rate, "lin")
+    test_qber: Annotated[Texts, _values("Error rates of the test.")] = _read(parse_rate, "lin")
+    loss: Annotated[Texts, _values("Losses, such as 0:50dB.")] = _read(_parse_loss, "lin")
+    pulses: Annotated[Texts, _values("Pulses sent.")] = _read(parse_count, "log")
+    pulse_rate: Annotated[Texts, _values("Pulses a second.")] = _read(parse_number, "log")
+    pair_rate: Annotated[Texts, _values("Pairs a second.")] = _read(parse_number, "log")
+    background: Annotated[Texts, _values("Clicks without light.")] = _read(parse_rate, "log")
+    misalignment: Annotated[Texts, _values("Error rates of light.")] = _read(parse_rate, "lin")
+    afterpulse: Annotated[Texts, _values("Extra clicks per click.")] = _read(parse_rate, "lin")
+
+    def keywords(self) -> dict[str, list[Any]]:
+        given: dict[str, list[Any]] = {
+            axis.name: _numbers(axis.name, texts, **axis.metadata)
+            for axis in fields(self)
+            if (texts := getattr(self, axis.name))
+        }
+        if "db" in "".join(self.loss or ()).lower():
+            given["loss"] = [f"{loss}dB" for loss in given["loss"]]
+        return given
 
 
 def words(texts: Iterable[str]) -> list[str]:
     return [word.strip() for text in texts for word in text.split(",")]
 
 
-def numbers(name: str, texts: Iterable[str], parse: Callable[[object], float]) -> list[float]:
-    """Values and ranges LOW:HIGH[:POINTS[:log|lin]]. Only the QBER is linear by default."""
+def _numbers(name: str, texts: Iterable[str], parse: Parser, scale: str) -> list[float]:
+    """Values and ranges LOW:HIGH[:POINTS[:log|lin]]."""
     values: list[float] = []
     for text in texts:
-        if name == "rounds" and re.search(r"(^|:)\d{1,3}(,\d{3})+($|:)|,0\d", text):
+        is_large = parse is parse_count or name.endswith("_rate")
+        if is_large and re.search(r"(^|:)\d{1,3}(,\d{3})+($|:)|,0\d", text):
             raise InputError(
-                f"`rounds` {text} is ambiguous, since commas separate values here; "
+                f"`{name}` {text} is ambiguous, since commas separate values here; "
                 "write numbers like 100000 or 1e5, or repeat the option"
             )
         try:
             for word in words([text]):
-                values += _range(name, word, parse) if ":" in word else [parse(word)]
+                values += _range(word, parse, scale) if ":" in word else [parse(word)]
         except typer.BadParameter as error:
             raise InputError(f"`{name}`: {error.message}") from None
     return values
 
 
-def _range(name: str, text: str, parse: Callable[[object], float]) -> list[float]:
+def _range(text: str, parse: Parser, scale: str) -> list[float]:
     import numpy as np
 
     first, last, *rest = text.split(":")
     low, high = parse(first), parse(last)
     points = parse_count(rest[0]) if rest else _DEFAULT_POINTS
-    scale = ":".join(rest[1:]) or ("lin" if name == "qber" else "log")
+    scale = ":".join(rest[1:]) or scale
     if scale not in ("lin", "log") or not 2 <= points <= _MAX_POINTS:
         raise typer.BadParameter(
             f"{text} is not a range LOW:HIGH[:POINTS[:log|lin]] of 2 to {_MAX_POINTS:,} points."
@@ -46,4 +95,4 @@ def _range(name: str, text: str, parse: Callable[[object], float]) -> list[float
     if scale == "log" and min(low, high) <= 0:
         raise typer.BadParameter(f"the logarithmic range {text} must stay above 0.")
     values = (np.geomspace if scale == "log" else np.linspace)(float(low), float(high), points)
-    return [round(value) if name == "rounds" else float(f"{value:.12g}") for value in values]
+    return [round(value) if parse is parse_count else float(f"{value:.12g}") for value in values]

@@ -2,6 +2,7 @@
 
 from leftover.analyses.decoy import simulation, summary
 from leftover.analyses.decoy.certify import certify
+from leftover.analyses.decoy.plans import plan
 from leftover.analyses.decoy.rules import DecoyRules
 from leftover.analyses.interface import Analysis
 
@@ -9,6 +10,9 @@ ANALYSIS = Analysis(
     name="decoy",
     note=summary.NOTE,
     implied_by="source",
+    leaks=("code", "model"),
+    bounds=(None, None),
+    plan=plan,
     certify=certify,
     simulate=simulation.simulate,
     example=simulation.example,

@@ -25,6 +25,7 @@ _RUNS = 256
 # The leak is evaluated at error counts this many deviations from the mean, and interpolated.
 _DEVIATIONS = np.linspace(-2.5, 2.5, 6)
 _LIKELY_DESIGNS = 6
+_EFFICIENCY_BINS = 256
 # Below this many sifted rounds in a basis nothing is solved for: the tag alone is longer.
 _LEAST_ROUNDS = 2
 
@@ -51,6 +52,11 @@ class Terms:
         noisy = noisy_settings(source, basis, counts.sifted[basis])
         return np.ones(len(noisy)) if self.leak == "model" else 1.0 - noisy
 
+    def divided(self, source: Source, counts: Counts, basis: int) -> tuple[float, float, float]:
+        """The rounds that a code corrects, their errors, and the rounds that are published."""
+        decoded, sifted = self.decoded(source, counts, basis), counts.sifted[basis]
+        return sifted @ decoded, counts.errors[basis] @ decoded, sifted @ (1 - decoded)
+
     def leak_bits(self, rounds: float, errors: float) -> float:
         """Both sides' messages, without the tag and the counts."""
         if rounds < 1:
@@ -67,31 +73,42 @@ class Terms:
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
+    source: Source
+    link: OpticalLink
     counts: Counts
     key_bits: int = 0
     spread_bits: int = 0
     """The standard deviation from run to run."""
     key_chance: float = 0.0
-    leak_bits: tuple[float, float] = (0.0, 0.0)
-    """For Z and X; 0 for a basis that is only the other's test."""
-    margin: float = -math.inf
-    """The main key's mean length before it is cut off at 0, which ranks plans without a key."""
+    leak_bits: tuple[float | None, ...] = (None, None)
+    """For Z and X; None for a basis that is only the other's test."""
+
+    @property
+    def qber(self) -> float:
+        return float(self.counts.errors.sum() / max(self.counts.sifted.sum(), 1e-300))
 
 
 def counts_over(source: Source, link: OpticalLink) -> Counts:
     return expected_counts(source, channel_of(link))
 
 
-def channel_of(link: OpticalLink) -> Channel:
-    return Channel(*link.stretches(), link.background, link.misalignment, link.afterpulse)
+def channel_of(link: OpticalLink, *, binned: bool = False) -> Channel:
+    """`binned` joins stretches of nearly one efficiency, so that a long table is no slower."""
+    pulses, efficiency = link.stretches()
+    if binned:
+        bins = (efficiency / max(efficiency.max(), 1e-300) * _EFFICIENCY_BINS).astype(int)
+        pulses, arrived = np.bincount(bins, pulses), np.bincount(bins, pulses * efficiency)
+        efficiency = arrived / np.maximum(pulses, 1e-300)
+    return Channel(pulses, efficiency, link.background, link.misalignment, link.afterpulse)
 
 
 def forecast(source: Source, link: OpticalLink, terms: Terms) -> Forecast:
     counts = counts_over(source, link)
     if counts.sifted.sum(axis=1).min() < _LEAST_ROUNDS:
-        return Forecast(counts)
+        return Forecast(source, link, counts)
     budget, runs = terms.budget(source, counts), _typical_runs(counts)
-    keys, leaks, margin = np.zeros(_RUNS), [0.0, 0.0], -math.inf
+    keys = np.zeros(_RUNS)
+    leaks: list[float | None] = [None, None]
     for basis in np.flatnonzero(budget.eps_sec).tolist():
         leak = _leaks(source, counts, runs, basis, terms)
         sizes = counts.sifted[basis].round().astype(int).tolist()
@@ -99,17 +116,17 @@ def forecast(source: Source, link: OpticalLink, terms: Terms) -> Forecast:
         extras += budget.tag_bits(terms.candidates(counts.sifted[basis].sum()))
         lengths = _lengths(source, counts, runs, basis, budget.eps_sec[basis], terms.overlap)
         lengths -= leak + extras
-        margin = max(margin, float(lengths.mean()))
         if means.mean_key(lengths) >= 1:
             keys += np.maximum(lengths - 0.5, 0)
             leaks[basis] = float(leak.mean())
     return Forecast(
+        source,
+        link,
         counts,
         key_bits=int(keys.mean()),
         spread_bits=round(keys.std()),
         key_chance=float(np.mean(keys > 0)),
-        leak_bits=(leaks[0], leaks[1]),
-        margin=margin,
+        leak_bits=tuple(leaks),
     )
 
 
@@ -145,7 +162,7 @@ def _lengths(
 
 def _leaks(source: Source, counts: Counts, runs: Counts, basis: int, terms: Terms) -> Floats:
     decoded = terms.decoded(source, counts, basis)
-    rounds, errors = counts.sifted[basis] @ decoded, counts.errors[basis] @ decoded
+    rounds, errors, _ = terms.divided(source, counts, basis)
     grid = errors + _DEVIATIONS * math.sqrt(errors + 1)
     leaks = [terms.leak_bits(rounds, count) for count in grid]
     # A run's leak goes by its size, and by its errors as if it had the mean size.

@@ -11,14 +11,13 @@ from itertools import product
 
 import numpy as np
 
-from leftover.analyses.decoy.channel import Channel, expected_counts
+from leftover.analyses.decoy.channel import expected_counts
 from leftover.analyses.decoy.counts import Counts
 from leftover.analyses.decoy.forecast import channel_of
 from leftover.analyses.decoy.knobs import REACH, Knobs
 from leftover.analyses.decoy.source import Source
-from leftover.analyses.optics.link import OpticalLink
+from leftover.analyses.optics.link import MAX_CLICKS, OpticalLink
 from leftover.bounds.tails import Floats
-from leftover.core.validate import MAX_PLANNED_ROUNDS
 from leftover.errors import InputError, NumericalError
 
 Estimate = Callable[[Source, Counts], float]
@@ -28,7 +27,6 @@ _STARTS = list(product((0.25, 0.6), (0.15, 0.35), (0.08, 0.3)))
 _MAX_STAGES = 12
 # A stage that saves fewer pulses than this has met the cut-off.
 _LEAST_SAVING = 1.003
-_EFFICIENCY_BINS = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +42,12 @@ class Search:
     knobs: Knobs
     estimate: Estimate
     free_window: bool
+    smooth: bool = True
+    """False for an estimate in whole bits, which has no gradient."""
 
     def places(self, link: OpticalLink) -> Iterator[Place]:
         """Ever better places. The last has a surplus of 1, unless there is no key."""
-        most = MAX_PLANNED_ROUNDS / 2 / max(_clicks(link), 1e-30)
+        most = MAX_CLICKS / max(link.photon_clicks, 1e-30)
         starts = [Place(self.knobs.start(*start), link) for start in _STARTS]
         here = max(starts, key=self.value)
         if self.value(here) <= 0:
@@ -68,7 +68,7 @@ class Search:
     def value(self, place: Place, per_round: bool = False) -> float:
         try:
             source = self.knobs.source(place.knobs)
-            counts = expected_counts(source, _binned(place.link.times(place.surplus)))
+            counts = expected_counts(source, channel_of(place.link.times(place.surplus), binned=True))
             if counts.sifted.sum(axis=1).min() < 1:
                 return -math.inf
             bits = self.estimate(source, counts)
@@ -88,8 +88,10 @@ class Search:
     def _tuned(self, place: Place, per_round: bool) -> Place:
         from scipy.optimize import minimize
 
-        scale = 1 if per_round else 0.05 * _clicks(place.link) * place.surplus
+        scale = 1 if per_round else 0.05 * place.link.photon_clicks * place.surplus
         best, record = place, self.value(place, per_round)
+        if not math.isfinite(record):
+            return place
         failure = 10 + 2 * abs(record) / scale
 
         def cost(knobs: Floats) -> float:
@@ -99,11 +101,15 @@ class Search:
                 best, record = there, value
             return -value / scale if math.isfinite(value) else failure
 
-        # The step is long enough to pass over the witness solver's own tolerance.
-        options = {"eps": 1e-3, "ftol": 1e-6, "gtol": 1e-4, "maxfun": 350, "maxls": 6}
-        if math.isfinite(record):
-            bounds = [(-REACH, REACH)] * len(place.knobs)
+        bounds = [(-REACH, REACH)] * len(place.knobs)
+        if self.smooth:
+            # The step is long enough to pass over the witness solver's own tolerance.
+            options = {"eps": 1e-3, "ftol": 1e-6, "gtol": 1e-4, "maxfun": 350, "maxls": 6}
             minimize(cost, place.knobs, method="L-BFGS-B", bounds=bounds, options=options)
+        else:
+            simplex = place.knobs + 0.4 * np.eye(len(bounds) + 1, len(bounds))
+            rough = {"initial_simplex": simplex, "xatol": 0.03, "fatol": 1e-3, "maxfev": 400}
+            minimize(cost, place.knobs, method="Nelder-Mead", options=rough)
         return best
 
     def _windowed(self, place: Place, per_round: bool = False) -> Place:
@@ -126,16 +132,3 @@ class Search:
             has_key = self.value(replace(place, surplus=middle)) > 0
             low, high = (low, middle) if has_key else (middle, high)
         return high
-
-
-def _clicks(link: OpticalLink) -> float:
-    pulses, efficiency = link.stretches()
-    return float(pulses @ (efficiency + link.background))
-
-
-def _binned(link: OpticalLink) -> Channel:
-    """Stretches of nearly one efficiency as one, so that a long table is no slower."""
-    pulses, efficiency = link.stretches()
-    bins = (efficiency * (_EFFICIENCY_BINS / max(efficiency.max(), 1e-300))).astype(int)
-    sent, arrived = np.bincount(bins, pulses), np.bincount(bins, pulses * efficiency)
-    return replace(channel_of(link), pulses=sent, efficiency=arrived / np.maximum(sent, 1e-300))

@@ -1,46 +1,99 @@
 """The best source and window for a link: estimates propose, and the true plan decides."""
 
 import math
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 from leftover.analyses.decoy.counts import Counts
-from leftover.analyses.decoy.designs import designs_for
 from leftover.analyses.decoy.forecast import Forecast, Terms, counts_over, forecast
 from leftover.analyses.decoy.knobs import Knobs
-from leftover.analyses.decoy.search import Search
+from leftover.analyses.decoy.search import Place, Search
 from leftover.analyses.decoy.solver import solve
-from leftover.analyses.decoy.source import Source
+from leftover.analyses.decoy.source import Source, middle
+from leftover.analyses.decoy.yardsticks import textbook_bits
 from leftover.analyses.optics.link import OpticalLink
 from leftover.bounds.entropy import binary_entropy
 
-_TYPICAL_EFFICIENCY = 1.15
-_DESIGN_BITS = 4
-_EXTRA_BITS = 70
+# Typical of `distil`. They move the estimate's height, and hardly its peak.
+_EFFICIENCY, _DESIGN_BITS, _TAG_AND_COUNT_BITS = 1.15, 3, 65
+# Keys from both bases won only on blocks so short that one key's best chance of Z was below 0.75.
+_SHORT_BLOCK_BIAS = 0.8
 
 
-@dataclass(frozen=True, eq=False)
-class Choice:
-    source: Source
-    link: OpticalLink
-    forecast: Forecast
+@dataclass(frozen=True)
+class _Estimate:
+    """The key if a design fitted the mean counts, and the codes had a constant efficiency."""
+
+    terms: Terms
+    bases: tuple[int, ...] = (0,)
+    efficiency: float = _EFFICIENCY
+
+    def __call__(self, source: Source, counts: Counts) -> float:
+        eps_sec = self.terms.budget(source, counts, only_z=True).eps_sec[0] / len(self.bases)
+        total = 0.0
+        for basis in self.bases:
+            kinds = counts.kinds(basis)
+            cost = _DESIGN_BITS - math.log2(eps_sec)
+            witness = solve(source, basis, kinds, cost, self.terms.overlap)
+            total += witness.length(kinds, eps_sec, _DESIGN_BITS) - _TAG_AND_COUNT_BITS
+            total -= self.leak(source, counts, basis)
+        return total
+
+    def leak(self, source: Source, counts: Counts, basis: int) -> float:
+        rounds, errors, published = self.terms.divided(source, counts, basis)
+        return published + self.efficiency * _shannon_bits(rounds, errors)
+
+    def calibrated(self, source: Source, counts: Counts) -> "_Estimate":
+        rounds, errors, _ = self.terms.divided(source, counts, 0)
+        efficiency = self.terms.leak_bits(rounds, errors) / max(_shannon_bits(rounds, errors), 1)
+        return replace(self, efficiency=min(max(efficiency, 1), 100))
+
+    def textbook(self, source: Source, counts: Counts) -> float:
+        return textbook_bits(source, counts, self.terms, self.leak(source, counts, 0)) or 0
 
 
-def best_choice(given: Choice, terms: Terms, free_window: bool) -> Choice:
-    knobs, seen = Knobs(given.source), [given]
-    search = Search(knobs, partial(_estimate, terms), free_window)
-    for place in search.places(given.link):
-        source = knobs.source(place.knobs, rounded=True)
-        seen.append(Choice(source, place.link, forecast(source, place.link, terms)))
-        print(place.surplus, search.value(place), seen[-1].forecast.key_bits, seen[-1].forecast.margin)
-    return max(seen, key=lambda choice: choice.forecast.key_bits)
+def best_forecast(source: Source, link: OpticalLink, terms: Terms, free_window: bool) -> Forecast:
+    """The best of all the plans that were made, among them the one for the source as given."""
 
-N=[0]
-def _estimate(terms: Terms, source: Source, counts: Counts) -> float:
-    N[0]+=1
-    eps_sec, kinds = terms.budget(source, counts, only_z=True).eps_sec[0], counts.kinds(0)
-    witness = solve(source, 0, kinds, _DESIGN_BITS - math.log2(eps_sec), terms.overlap)
-    decoded = terms.decoded(source, counts, 0)
-    rounds, errors = counts.sifted[0] @ decoded, counts.errors[0] @ decoded
-    leak = counts.sifted[0].sum() - rounds + 1.16 * rounds * float(binary_entropy(errors / rounds))
-    return witness.length(kinds, eps_sec, _DESIGN_BITS) - leak - _EXTRA_BITS
+    def judged(bases: tuple[int, ...]) -> list[Forecast]:
+        proposals = _proposals(source, link, _Estimate(terms, bases), free_window)
+        return [forecast(*proposal, terms) for proposal in proposals]
+
+    seen = judged((0,))
+    if not seen or middle(seen[-1].source.alice_z) < _SHORT_BLOCK_BIAS:
+        seen += judged((0, 1))
+    # Without any key, the last is the one that needs the fewest more pulses.
+    seen = [*reversed(seen), forecast(source, link, terms)]
+    return max(seen, key=lambda one: one.key_bits)
+
+
+def best_textbook(found: Forecast, terms: Terms, free_window: bool) -> int | None:
+    """The textbook bound with its own best source, for it would be unfair to give it ours."""
+    knobs, estimate = Knobs(found.source), _Estimate(terms).calibrated(found.source, found.counts)
+    seen = [textbook_bits(found.source, found.counts, terms)]
+    if len(found.source.labels) == 3 and found.source.probabilities == found.source.probabilities_x:
+        for place in Search(knobs, estimate.textbook, free_window, smooth=False).places(found.link):
+            source = knobs.source(place.knobs)
+            seen.append(textbook_bits(source, counts_over(source, place.link), terms))
+    return max((bits for bits in seen if bits is not None), default=None)
+
+
+def _proposals(
+    given: Source, link: OpticalLink, estimate: _Estimate, free_window: bool
+) -> Iterator[tuple[Source, OpticalLink]]:
+    knobs = Knobs(given)
+    last: Place | None = None
+    if estimate.terms.xi:
+        estimate = replace(estimate, efficiency=estimate.terms.xi[0])
+    for last in Search(knobs, estimate, free_window).places(link):
+        yield (source := knobs.source(last.knobs, rounded=True)), last.link
+    if last is not None:
+        better = estimate.calibrated(source, counts_over(source, last.link))
+        search = Search(knobs, better, free_window)
+        if abs(better.efficiency - estimate.efficiency) > 0.02 and search.value(last) > 0:
+            last = search.climbed(last)
+            yield knobs.source(last.knobs, rounded=True), last.link
+
+
+def _shannon_bits(rounds: float, errors: float) -> float:
+    return rounds * float(binary_entropy(errors / rounds)) if rounds else 0.0

@@ -5,8 +5,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from leftover.analyses.optics.link import OpticalLink
-from leftover.core.validate import MAX_PLANNED_ROUNDS
+from leftover.analyses.optics.link import MAX_CLICKS, OpticalLink
 
 _FACTORS = [step * 10**power for power in range(9) for step in (1, 2, 5)][1:]
 _NOISE_DIVISORS = (2, 5, 10, 100)
@@ -16,7 +15,7 @@ def remedies(gives_key: Callable[[OpticalLink], bool], link: OpticalLink, things
     """Changes, each of which is enough by itself."""
 
     def first(links: Sequence[OpticalLink]) -> OpticalLink | None:
-        links = [link for link in links if _clicks(link) < MAX_PLANNED_ROUNDS / 2]
+        links = [link for link in links if link.photon_clicks <= MAX_CLICKS]
         if not links or not gives_key(links[-1]):
             return None
         return links[bisect_left(links, True, hi=len(links) - 1, key=gives_key)]
@@ -35,12 +34,7 @@ def remedies(gives_key: Callable[[OpticalLink], bool], link: OpticalLink, things
     return list(found())
 
 
-def advice_line(changes: Sequence[str]) -> str:
+def advice_line(changes: Sequence[str], ending: str = "") -> str:
     if not changes:
-        return "No one change of the rate, the loss or the noise would give a key."
-    return f"Any one of these would give a key: {'; '.join(changes)}."
-
-
-def _clicks(link: OpticalLink) -> float:
-    pulses, efficiency = link.stretches()
-    return float(pulses @ (efficiency + link.background))
+        return f"No one change of the rate, the loss or the noise would give a key{ending}."
+    return f"Any one of these would give a key{ending}: {'; '.join(changes)}."

@@ -14,6 +14,7 @@ from leftover.core import decibels, validate
 from leftover.errors import InputError
 
 MAX_SENT = 10**15
+MAX_CLICKS = validate.MAX_PLANNED_ROUNDS / 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,15 +75,24 @@ class OpticalLink:
         pulses, efficiency = self.stretches()
         return -10 * math.log10(max(np.average(efficiency, weights=pulses), 1e-300)) + 0.0
 
-    def fields(self) -> dict[str, Any]:
-        noise = {name: getattr(self, name) for name in ("background", "misalignment", "afterpulse")}
-        return {
-            "pulses": self.pulses,
-            "loss": self.loss,
-            "mean_loss": self.mean_loss,
-            "window": self.window if self.profile else None,
-            **noise,
-        }
+    def clicks(self, lit: Floats) -> tuple[Floats, Floats]:
+        """The chances of a click and of a wrong one, where light alone clicks with chance `lit`."""
+        dark = self.background * (1 - lit)
+        noise = dark + self.afterpulse * (lit + dark)
+        return lit + noise, self.misalignment * lit + noise / 2
+
+    @property
+    def photon_clicks(self) -> float:
+        """The detections if each pulse held one photon: a link's rough size."""
+        pulses, efficiency = self.stretches()
+        return float(pulses @ self.clicks(efficiency)[0])
+
+    def require_plannable(self) -> None:
+        if self.photon_clicks > MAX_CLICKS:
+            raise InputError(
+                f"this link would give about {self.photon_clicks:.2g} detections, and a plan has at "
+                f"most {MAX_CLICKS:.0e}; send less, or check the `loss`"
+            )
 
     def lines(self, things: str) -> Iterator[str]:
         noise = f"background {self.background:g}, misalignment {self.misalignment * 100:g}%"
