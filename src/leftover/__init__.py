@@ -40,8 +40,8 @@ if TYPE_CHECKING:
     from leftover.protocol.extraction import Extraction as Extraction
     from leftover.protocol.extraction import extract as extract
     from leftover.saving import save as save
+    from leftover.studies.points import Point as Point
     from leftover.studies.reproduction import reproduce as reproduce
-    from leftover.studies.sweep import Point as Point
     from leftover.studies.sweep import sweep as sweep
 
 # Loaded on first use, so that the command starts quickly.
@@ -61,7 +61,7 @@ _HOMES = {
     "LinkError": "errors",
     "MinBlock": "analyses.min_block",
     "NumericalError": "errors",
-    "Point": "studies.sweep",
+    "Point": "studies.points",
     "ReatPlan": "analyses.reat",
     "Record": "core.record",
     "Source": "analyses.decoy.source",

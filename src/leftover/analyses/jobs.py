@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from leftover.analyses import count_tables, table
-from leftover.core.defaults import ANALYSIS, EPS_COM, EPS_TOT, OVERLAP
+from leftover.analyses.optics import pairs
+from leftover.core.defaults import EPS_COM, EPS_TOT, OVERLAP
 
 
 def plan(
@@ -18,10 +19,10 @@ def plan(
     xi: Sequence[float] | None = None,
     lhl: str = "new",
     tails: str = "exact",
-    analysis: str = ANALYSIS,
+    analysis: str = table.UNNAMED,
     **options: Any,
 ) -> Any:
-    """Predict the key of a block, with the best protocol for it.
+    """Predict the key of a block, a laser link or a satellite pass.
 
     Args:
         rounds: The sifted rounds.
@@ -34,10 +35,16 @@ def plan(
         lhl: "new", or "old" for the earlier leftover hash lemma.
         tails: "exact", or "analytic" for Serfling's and Chernoff's bounds.
         analysis: An analysis of `distil`, or "reat" for the paper's comparison.
-        **options: The analysis's own options, named like the command's flags.
+        **options: Named like the command's flags. For biased bases: `test_basis`, `basis_share`
+            and `test_qber`. For a laser, in place of `rounds` and `qber`: the `source` or its
+            file, `pulses`, and a `loss` such as "25dB". For a pass: the `loss_profile` as a file
+            or named columns, any `loss_unit`, `loss_column` and `window`, the excess `loss`, and
+            either a `source` with its `pulse_rate` or a `pair_rate`. Lasers and passes also take
+            `background`, `misalignment`, `afterpulse` and `optimise`.
 
     Returns:
-        The analysis's plan, such as a `FixedPlan`. Its `key_bits` is 0 if there is no key.
+        The analysis's plan, such as a `FixedPlan`. Its `key_bits` is 0 if there is no key. That of
+        a laser or a pass also has `pulses`, `mean_loss` and `window`, and a laser's its `source`.
 
     Raises:
         InputError: If an option is out of range, missing, or of no effect in this analysis.
@@ -45,9 +52,13 @@ def plan(
     Example:
         >>> leftover.plan(2000, 0.01, leak="model").key_bits
         284
+        >>> source = leftover.Source([0.6, 0.1, 0], [0.8, 0.15, 0.05], alice_z=0.8, bob_z=0.8)
+        >>> link = {"pulses": 2e8, "loss": "25dB", "background": 1e-6, "misalignment": 0.01}
+        >>> laser = leftover.plan(source=source, **link)
+        >>> laser.key_bits > laser.textbook_key_bits > 0
+        True
     """
-    # The default cannot be told from a choice, and must not overrule an option that implies one.
-    given: dict[str, Any] = locals() | {"analysis": None if analysis == ANALYSIS else analysis}
+    given: dict[str, Any] = locals() | {"analysis": None if analysis is table.UNNAMED else analysis}
     return _do("plan", **given)
 
 
@@ -173,4 +184,6 @@ def _do(job: str, analysis: str | None, options: dict[str, Any], **named: Any) -
     options = named | options
     analysis = table.spelled(analysis, options.pop("adaptive", False))
     row = table.choose(job, analysis, options)
+    if job == "plan":
+        row = pairs.adapted(row, options)
     return table.run(job, row, count_tables.expanded(options, table.options_of(row, job)))

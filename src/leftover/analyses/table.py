@@ -27,6 +27,14 @@ _NEUTRAL: dict[str, object] = {
 }
 
 
+class _Unnamed(str):
+    pass
+
+
+UNNAMED: str = _Unnamed(ANALYSIS)
+"""The default analysis as a default argument. Unlike a choice, an option may overrule it."""
+
+
 def offering(job: str) -> list[str]:
     return [name for name, row in ANALYSES.items() if getattr(row, job)]
 
@@ -54,17 +62,24 @@ def choose(job: str, name: str | None, options: Mapping[str, Any]) -> Analysis:
 
 
 def run(job: str, row: Analysis, options: Mapping[str, Any]) -> Any:
-    """Do a job. An option that would have no effect is refused, and so is a missing one."""
-    own = options_of(row, job)
-    given = {name: value for name, value in options.items() if not _is_neutral(name, value)}
-    for name in sorted(given.keys() - own.keys()):
+    return getattr(row, job)(**accepted(job, row, options))
+
+
+def accepted(job: str, row: Analysis, options: Mapping[str, Any]) -> dict[str, Any]:
+    """A job's arguments. An option that would have no effect is refused, as is a missing one."""
+    own, chosen = options_of(row, job), given(options)
+    for name in sorted(chosen.keys() - own.keys()):
         owners = [other for other in offering(job) if name in options_of(ANALYSES[other], job)]
         hint = f"; it belongs to `analysis` {' or '.join(owners)}" if owners else ""
         raise InputError(f"`{name}` is not an option of the {row.name} analysis here{hint}")
     needed = [name for name, option in own.items() if option.default is Parameter.empty]
     if missing := [f"`{name}`" for name in needed if options.get(name) is None]:
         raise InputError(f"the {row.name} analysis needs {' and '.join(missing)}")
-    return getattr(row, job)(**{name: options[name] for name in (*needed, *given)})
+    return {name: options[name] for name in (*needed, *chosen)}
+
+
+def given(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if not _is_neutral(name, value)}
 
 
 def _is_neutral(name: str, value: object) -> bool:

@@ -5,19 +5,7 @@ from typing import Annotated
 
 import typer
 
-from leftover.cli.options import SourceFile, count_option, parse_number, rate_option
-
-
-def parse_loss(value: object) -> float:
-    text = str(value).strip()
-    number = text.lower().removesuffix("db")
-    try:
-        loss = parse_number(number)
-    except typer.BadParameter:
-        raise typer.BadParameter(f"{text!r} is not a loss; write it like 25dB.") from None
-    if 0 < loss <= 1 and len(number) == len(text):
-        raise typer.BadParameter(f"{text} could be decibels or a share; write it like {text}dB.")
-    return loss
+from leftover.cli.options import SourceFile, count_option, rate_option
 
 
 @dataclass(frozen=True)
@@ -27,8 +15,8 @@ class PulseFlags:
     source: SourceFile = None
     pulses: Annotated[int | None, count_option("Pulses sent, such as 2e8.")] = None
     loss: Annotated[
-        float | None,
-        typer.Option(parser=parse_loss, metavar="DB", help="Loss with the detectors', as 25dB."),
+        str | None,
+        typer.Option(metavar="DB", help="Loss with the detectors', as 25dB."),
     ] = None
     background: Annotated[
         float | None, rate_option("Chance of a click without light, all detectors together.")

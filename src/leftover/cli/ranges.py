@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 import typer
@@ -20,39 +20,42 @@ def _values(help: str) -> Any:
     return typer.Option(metavar="VALUES", help=help)
 
 
-def _read(parse: Parser, scale: str) -> Any:
-    return field(default=None, metadata={"parse": parse, "scale": scale})
-
-
 def _parse_loss(value: object) -> float:
     return decibels.losses("loss", [value, "0dB"])[0]
 
 
 Texts = list[str] | None
 
+# Each flag's parser, and the scale of a range that names none.
+_READING: dict[str, tuple[Parser, str]] = {
+    **dict.fromkeys(("rounds", "pulses"), (parse_count, "log")),
+    **dict.fromkeys(("eps_tot", "pulse_rate", "pair_rate"), (parse_number, "log")),
+    "background": (parse_rate, "log"),
+    "loss": (_parse_loss, "lin"),
+}
+_RATE = parse_rate, "lin"
+
 
 @dataclass(frozen=True)
 class AxisFlags:
-    """Each with its parser, and the scale of a range that names none."""
-
-    rounds: Annotated[Texts, _values("Block sizes (default: 1e3:1e7).")] = _read(parse_count, "log")
-    qber: Annotated[Texts, _values("Error rates (default: 1%).")] = _read(parse_rate, "lin")
-    eps_tot: Annotated[Texts, _values("Security targets.")] = _read(parse_number, "log")
-    basis_share: Annotated[Texts, _values("The rarer basis's share.")] = _read(parse_rate, "lin")
-    test_qber: Annotated[Texts, _values("Error rates of the test.")] = _read(parse_rate, "lin")
-    loss: Annotated[Texts, _values("Losses, such as 0:50dB.")] = _read(_parse_loss, "lin")
-    pulses: Annotated[Texts, _values("Pulses sent.")] = _read(parse_count, "log")
-    pulse_rate: Annotated[Texts, _values("Pulses a second.")] = _read(parse_number, "log")
-    pair_rate: Annotated[Texts, _values("Pairs a second.")] = _read(parse_number, "log")
-    background: Annotated[Texts, _values("Clicks without light.")] = _read(parse_rate, "log")
-    misalignment: Annotated[Texts, _values("Error rates of light.")] = _read(parse_rate, "lin")
-    afterpulse: Annotated[Texts, _values("Extra clicks per click.")] = _read(parse_rate, "lin")
+    rounds: Annotated[Texts, _values("Block sizes (default: 1e3:1e7).")] = None
+    qber: Annotated[Texts, _values("Error rates (default: 1%).")] = None
+    eps_tot: Annotated[Texts, _values("Security targets.")] = None
+    basis_share: Annotated[Texts, _values("The rarer basis's share.")] = None
+    test_qber: Annotated[Texts, _values("Error rates of the test.")] = None
+    loss: Annotated[Texts, _values("Losses, such as 0:50dB.")] = None
+    pulses: Annotated[Texts, _values("Pulses sent.")] = None
+    pulse_rate: Annotated[Texts, _values("Pulses a second.")] = None
+    pair_rate: Annotated[Texts, _values("Pairs a second.")] = None
+    background: Annotated[Texts, _values("Clicks without light.")] = None
+    misalignment: Annotated[Texts, _values("Error rates of light.")] = None
+    afterpulse: Annotated[Texts, _values("Extra clicks per click.")] = None
 
     def keywords(self) -> dict[str, list[Any]]:
         given: dict[str, list[Any]] = {
-            axis.name: _numbers(axis.name, texts, **axis.metadata)
-            for axis in fields(self)
-            if (texts := getattr(self, axis.name))
+            name: _numbers(name, texts, *_READING.get(name, _RATE))
+            for name, texts in vars(self).items()
+            if texts
         }
         if "db" in "".join(self.loss or ()).lower():
             given["loss"] = [f"{loss}dB" for loss in given["loss"]]

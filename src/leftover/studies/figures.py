@@ -22,7 +22,7 @@ from leftover.studies.plotting import (
     legend_below,
     new_figure,
 )
-from leftover.studies.sweep import Series
+from leftover.studies.points import Series
 from leftover.studies.tables import Row, percent
 
 Tables = Mapping[str, Sequence[Row]]

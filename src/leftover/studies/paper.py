@@ -16,7 +16,7 @@ from leftover.analyses.fixed.protocols import analyse
 from leftover.analyses.leaks import Leak
 from leftover.studies import printed
 from leftover.studies.parallel import Progress, run_all
-from leftover.studies.sweep import Series, plan_point
+from leftover.studies.points import Series, plan_point
 from leftover.studies.tables import Row
 
 NEW, OLD = Series(), Series(lhl="old")
@@ -94,7 +94,7 @@ def _spaced(low: float, high: float, count: int) -> list[int]:
 
 
 def _plan_row(series: Series, rounds: int, qber: float) -> Row:
-    return asdict(plan_point(series, rounds, qber))
+    return asdict(plan_point(series, rounds=rounds, qber=qber))
 
 
 def _min_block_row(qber: float, eps_tot: float) -> Row:

@@ -22,8 +22,12 @@ def run_all(
     executor: Executor | None = None,
     progress: Progress | None = None,
     workers: int | None = None,
+    slow: bool = False,
 ) -> list[T]:
-    """The jobs' results, in order. A failure or Ctrl-C cancels the jobs that have not started."""
+    """The jobs' results, in order. A failure or Ctrl-C cancels the jobs that have not started.
+
+    `slow` says that even one job is worth a process.
+    """
     if executor is not None and not isinstance(executor, Executor):
         raise InputError(
             f"`executor` must be a concurrent.futures.Executor, not a {type(executor).__name__}; "
@@ -33,7 +37,8 @@ def run_all(
     report(0, len(jobs))
     if executor is not None:
         return _gather(jobs, executor, report)
-    if (workers := min(workers or _cores(), len(jobs) // _JOBS_PER_WORKER)) > 1:
+    worthwhile = len(jobs) if slow else len(jobs) // _JOBS_PER_WORKER
+    if (workers := min(workers or _cores(), worthwhile)) > 1:
         with _processes(workers) as pool:
             return _gather(jobs, pool, report)
     results = []

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from leftover.studies.axes import AXES
 from leftover.studies.curves import Curves
 from leftover.studies.tables import Row, percent
 
@@ -22,9 +23,6 @@ BLUE, RED, GREEN, PURPLE, ORANGE, SKY = COLOURS = (
 )
 _DASHES = ("-", "--", ":", "-.")
 AXIS_LABELS = {
-    "rounds": "Sifted rounds $m$",
-    "qber": "Quantum bit error rate $Q$",
-    "eps_tot": r"Security target $\varepsilon_\mathrm{tot}$",
     "rate": r"Key bits per round $\ell/m$",
     "key_bits": r"Key bits $\ell$",
 }
@@ -43,13 +41,18 @@ def draw(axes: Axes, rows: Sequence[Row], x: str, y: str, **style: Any) -> None:
 def finish(axes: Axes, x: str, y_label: str, title: str, logarithmic: bool) -> None:
     if logarithmic:
         axes.set_xscale("log")
-    elif x == "qber":
+    elif AXES[x].percent:
         axes.xaxis.set_major_formatter(FuncFormatter(lambda rate, _: percent(round(rate, 12))))
         axes.locator_params(axis="x", nbins=6, steps=[1, 2, 5, 10])
-    axes.set(xlabel=AXIS_LABELS[x], ylabel=y_label)
-    axes.set_title(title, fontsize=10)
+    axes.set(xlabel=AXES[x].label, ylabel=y_label)
+    axes.set_title(title, fontsize=10, wrap=True)
+    tidy(axes)
+    if axes.get_yscale() == "linear":
+        axes.set_ylim(bottom=0)
+
+
+def tidy(axes: Axes) -> None:
     axes.margins(x=0)
-    axes.set_ylim(bottom=0)
     axes.grid(color="0.92", linewidth=0.8)
     axes.set_axisbelow(True)
     axes.spines[["top", "right"]].set_visible(False)
@@ -74,20 +77,23 @@ def sweep_figure(curves: Curves) -> Figure:
     columns = 2 if max(map(len, curves.rows)) < 36 else 1
     figure, (axes,) = new_figure(height=3.9 + 0.2 * len(curves.rows) / columns)
     for index, (label, rows) in enumerate(curves.rows.items()):
-        draw(
-            axes,
-            rows,
-            curves.axis,
-            "rate",
-            label=label,
-            color=COLOURS[index % len(COLOURS)],
-            linestyle=_DASHES[index // len(COLOURS) % len(_DASHES)],
-            marker="o" if len(rows) <= 30 else None,
-            markersize=3,
-            clip_on=False,
-        )
-    values = [row[curves.axis] for row in rows]
-    logarithmic = min(values) > 0 and max(values) > 20 * min(values)
-    finish(axes, curves.axis, AXIS_LABELS["rate"], curves.title, logarithmic)
+        draw(axes, rows, curves.axis, "rate", label=label, **curve_style(index, len(rows)))
+    finish_sweep(axes, curves, AXIS_LABELS["rate"])
     legend_below(figure, axes, columns)
     return figure
+
+
+def curve_style(index: int, points: int) -> dict[str, Any]:
+    return {
+        "color": COLOURS[index % len(COLOURS)],
+        "linestyle": _DASHES[index // len(COLOURS) % len(_DASHES)],
+        "marker": "o" if points <= 30 else None,
+        "markersize": 3,
+        "clip_on": False,
+    }
+
+
+def finish_sweep(axes: Axes, curves: Curves, y_label: str) -> None:
+    values = [row[curves.axis] for rows in curves.rows.values() for row in rows]
+    wide = min(values) > 0 and max(values) > 20 * min(values)
+    finish(axes, curves.axis, y_label, curves.title, wide and not AXES[curves.axis].linear)

@@ -27,6 +27,8 @@ def percent(rate: float) -> str:
 
 
 def _cell(value: object) -> object:
+    if isinstance(value, tuple):
+        return " ".join(map(str, value))
     # A spreadsheet would run such text as a formula.
     risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{value}" if risky else value

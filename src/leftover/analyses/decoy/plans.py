@@ -22,7 +22,6 @@ from leftover.core.results import Report
 from leftover.errors import InputError
 
 
-
 @dataclass(frozen=True, kw_only=True)
 class DecoyPlan(LinkPlan):
     """Means over honest runs. `costs()` says where the other detections go."""
@@ -47,7 +46,9 @@ class DecoyPlan(LinkPlan):
     def lit(self, efficiency: Floats) -> Floats:
         in_z = middle(self.source.alice_z)
         chances = np.array([in_z, 1 - in_z]) @ setting_chances(self.source)
-        return np.asarray(-np.expm1(-np.outer(efficiency, middle(self.source.intensities))) @ chances)
+        return np.asarray(
+            -np.expm1(-np.outer(efficiency, middle(self.source.intensities))) @ chances
+        )
 
     def figures(self) -> dict[str, Any]:
         leak_bits = round(sum(filter(None, self.found.leak_bits)))
@@ -80,7 +81,8 @@ class DecoyPlan(LinkPlan):
         if self.key_bits:
             failing = 1 - self.key_chance
             ending = f"; about {failing:.0%} give no key." if failing >= 0.01 else "."
-            yield f"This is the mean of honest runs, which spread by {self.spread_bits:,} bits{ending}"
+            yield f"This is the mean of honest runs, which vary by "
+                f"{self.spread_bits:,} bits{ending}"
 
     def _cost_lines(self, spent: dict[str, int], wide: dict[str, int]) -> Iterator[str]:
         yield f"Where the {self.detections:,} detections go:"
@@ -152,7 +154,9 @@ def plan(
     if loss_profile is not None and pulse_rate is not None and pulses is None:
         table = loss_profile, loss_unit, loss_column
         link = OpticalLink.along(("pulse_rate", pulse_rate), table, window, loss, **noise)
-    elif pulses is not None and loss is not None and all(x is None for x in (loss_profile, *of_pass)):
+    elif (
+        pulses is not None and loss is not None and all(x is None for x in (loss_profile, *of_pass))
+    ):
         link = OpticalLink.steady(pulses, loss, **noise)
     else:
         raise InputError(

@@ -68,7 +68,9 @@ class Search:
     def value(self, place: Place, per_round: bool = False) -> float:
         try:
             source = self.knobs.source(place.knobs)
-            counts = expected_counts(source, channel_of(place.link.times(place.surplus), binned=True))
+            counts = expected_counts(
+                source, channel_of(place.link.times(place.surplus), binned=True)
+            )
             if counts.sifted.sum(axis=1).min() < 1:
                 return -math.inf
             bits = self.estimate(source, counts)

@@ -5,24 +5,19 @@ from typing import Any
 from leftover.analyses.decoy.channel import Channel, expected_counts
 from leftover.analyses.decoy.pulses import detect, honest_response
 from leftover.analyses.decoy.source import Source, as_source
+from leftover.analyses.optics.link import MAX_SENT
 from leftover.analyses.simulation import seeded_generator
-from leftover.core import validate
+from leftover.core import decibels, validate
 from leftover.core.record import MAX_ROUNDS, Record
-from leftover.errors import InputError
-
-MAX_PULSES = 10**15
-_MAX_LOSS = 200
 
 
 def checked_channel(
-    pulses: int, loss: float, background: float, misalignment: float, afterpulse: float
+    pulses: int, loss: float | str, background: float, misalignment: float, afterpulse: float
 ) -> Channel:
-    """The channel that a user's options describe. `loss` is in dB."""
-    if not 0 <= validate.number("loss", loss) <= _MAX_LOSS:
-        raise InputError(f"`loss` must be from 0 to {_MAX_LOSS} dB, not {loss:g}")
+    """The channel that a user's options describe."""
     return Channel(
-        validate.count("pulses", pulses, 1, MAX_PULSES),
-        10 ** (-loss / 10),
+        validate.count("pulses", pulses, 1, MAX_SENT),
+        10 ** (-decibels.loss("loss", loss) / 10),
         validate.error_rate("background", background),
         validate.error_rate("misalignment", misalignment),
         validate.error_rate("afterpulse", afterpulse),
@@ -32,7 +27,7 @@ def checked_channel(
 def simulate(
     source: Source,
     pulses: int,
-    loss: float,
+    loss: float | str,
     background: float = 0.0,
     misalignment: float = 0.0,
     afterpulse: float = 0.0,

@@ -72,7 +72,9 @@ def true_entropy(found: Forecast, basis: int, overlap: float) -> tuple[float, fl
     steady: Channel = replace(channel, efficiency=10 ** (-found.link.mean_loss / 10))
     response, mu = honest_response(source, steady), middle(source.intensities)
     sent = np.sum(channel.pulses) * both_bases(middle(source.alice_z)) * setting_chances(source)
-    empty, single = (sent[basis] @ (np.exp(-mu) * mu**j) * response.clicks[basis, j] for j in (0, 1))
+    empty, single = (
+        sent[basis] @ (np.exp(-mu) * mu**j) * response.clicks[basis, j] for j in (0, 1)
+    )
     phase_errors = response.wrong[1 - basis, 1] / response.clicks[1 - basis, 1]
     return empty + single, empty + single * float(_secret_share(phase_errors, overlap))
 

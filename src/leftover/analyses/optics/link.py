@@ -90,7 +90,7 @@ class OpticalLink:
     def require_plannable(self) -> None:
         if self.photon_clicks > MAX_CLICKS:
             raise InputError(
-                f"this link would give about {self.photon_clicks:.2g} detections, and a plan has at "
+                f"this link gives about {self.photon_clicks:.2g} detections, and a plan has at "
                 f"most {MAX_CLICKS:.0e}; send less, or check the `loss`"
             )
 

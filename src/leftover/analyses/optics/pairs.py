@@ -1,6 +1,7 @@
 """A pass with single photons or entangled pairs, for any analysis that plans rounds and a QBER."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from inspect import Parameter, Signature, signature
@@ -118,13 +119,11 @@ def _plan(
     )
 
 
-def adapted(row: Analysis, options: dict[str, Any]) -> Analysis:
+def adapted(row: Analysis, options: Mapping[str, Any]) -> Analysis:
     """The row with a `plan` that takes a pass, if the options describe one and its own does not."""
     given = {name for name, value in options.items() if value is not None}
-    if row.plan is None or not given & {"loss_profile", "pair_rate"}:
-        return row
-    own = signature(row.plan).parameters
-    if not own.keys() >= set(_BLOCK):
+    own = signature(row.plan).parameters if row.plan else {}
+    if not (given & {"loss_profile", "pair_rate"} and own.keys() >= set(_BLOCK)):
         return row
     if given & set(_BLOCK):
         raise InputError(

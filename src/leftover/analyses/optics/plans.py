@@ -66,4 +66,4 @@ class LinkPlan(Result):
 
     def size_lines(self) -> Iterator[str]:
         if self.detections > MAX_ROUNDS:
-            yield f"distil takes at most {MAX_ROUNDS:,} detections at once, so cut this into blocks."
+            yield f"distil takes at most {MAX_ROUNDS:,} detections at once, so cut this up."

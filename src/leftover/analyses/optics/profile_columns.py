@@ -121,7 +121,7 @@ def _times(table: Table, index: int) -> Floats:
         scales = {_SECONDS[word] for word in words & _SECONDS.keys()}
         if words and len(scales) != 1:
             raise InputError(
-                f"the unit of {_title(table, index)} is unclear; call it time_s, time_ms or time_min"
+                f"the unit of {_title(table, index)} is unclear; call it time_s or time_min"
             )
         times = _numbers(table, index) * max(scales, default=1.0)
     if np.abs(times).max() > 1e11:
@@ -179,7 +179,9 @@ def _efficiency(values: Floats, unit: str, reading: str) -> Floats:
     elif unit == "percent":
         values = values / 100
     if not 0 <= values.min() <= values.max() <= 1:
-        raise InputError(f"cannot take {reading}: it leaves the range from none to all of the light")
+        raise InputError(
+            f"cannot take {reading}: it leaves the range from none to all of the light"
+        )
     if not values.any():
         raise InputError(f"with {reading}, no light ever arrives")
     return values

@@ -42,7 +42,9 @@ def read_table(path: str | os.PathLike[str]) -> Table:
     width = len(rows[0])
     if len(names) != width:
         if header:
-            raise InputError(f"its header names {len(names)} columns, and its first row has {width}")
+            raise InputError(
+                f"its header names {len(names)} columns, and its first row has {width}"
+            )
         names = [""] * width
     for (number, _), row in zip(data, rows, strict=True):
         if len(row) != width:
