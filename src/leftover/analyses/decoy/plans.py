@@ -81,8 +81,7 @@ class DecoyPlan(LinkPlan):
         if self.key_bits:
             failing = 1 - self.key_chance
             ending = f"; about {failing:.0%} give no key." if failing >= 0.01 else "."
-            yield f"This is the mean of honest runs, which vary by "
-                f"{self.spread_bits:,} bits{ending}"
+            yield f"This is the mean over honest runs, give or take {self.spread_bits:,}{ending}"
 
     def _cost_lines(self, spent: dict[str, int], wide: dict[str, int]) -> Iterator[str]:
         yield f"Where the {self.detections:,} detections go:"
