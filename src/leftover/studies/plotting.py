@@ -1,6 +1,7 @@
 """What all plots share, and the plot of a sweep. Matplotlib's global state is left alone."""
 
 import io
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -22,6 +23,7 @@ BLUE, RED, GREEN, PURPLE, ORANGE, SKY = COLOURS = (
     "#56B4E9",
 )
 _DASHES = ("-", "--", ":", "-.")
+_TITLE_WIDTH = 66
 AXIS_LABELS = {
     "rate": r"Key bits per round $\ell/m$",
     "key_bits": r"Key bits $\ell$",
@@ -45,7 +47,7 @@ def finish(axes: Axes, x: str, y_label: str, title: str, logarithmic: bool) -> N
         axes.xaxis.set_major_formatter(FuncFormatter(lambda rate, _: percent(round(rate, 12))))
         axes.locator_params(axis="x", nbins=6, steps=[1, 2, 5, 10])
     axes.set(xlabel=AXES[x].label, ylabel=y_label)
-    axes.set_title(title, fontsize=10, wrap=True)
+    axes.set_title(title, fontsize=10)
     tidy(axes)
     if axes.get_yscale() == "linear":
         axes.set_ylim(bottom=0)
@@ -96,4 +98,7 @@ def curve_style(index: int, points: int) -> dict[str, Any]:
 def finish_sweep(axes: Axes, curves: Curves, y_label: str) -> None:
     values = [row[curves.axis] for rows in curves.rows.values() for row in rows]
     wide = min(values) > 0 and max(values) > 20 * min(values)
-    finish(axes, curves.axis, y_label, curves.title, wide and not AXES[curves.axis].linear)
+    # Lines break between the title's items, never within one.
+    items = (item.replace(" ", "\0") for item in curves.title.split(", "))
+    title = textwrap.fill(", ".join(items), _TITLE_WIDTH, break_on_hyphens=False).replace("\0", " ")
+    finish(axes, curves.axis, y_label, title, wide and not AXES[curves.axis].linear)

@@ -81,6 +81,7 @@ def plan_point(series: Series, kind: type[Point] = Point, **options: Any) -> Poi
     made = plan(**options | spelled | chosen)
     fields = options | (made.figures() if isinstance(made, LinkPlan) else vars(made))
     fields |= asdict(series) | {"rate": made.key_bits / max(made.rounds, 1)}
+    fields["basis_share"] = options.get("basis_share")
     fields["xi1"], fields["xi2"] = (series.leak == "model" and fields["xi"]) or (None, None)
     fields["window_start"], fields["window_end"] = fields.get("window") or (None, None)
     if source := fields.get("source"):
