@@ -59,7 +59,7 @@ def plan(
     out = None if useless else out
     names = list(map(str, leftover.save(best, out, plot=plot))) if out or plot else []
     lines = [f"Wrote {' and '.join(names)}."] * bool(names)
-    lines += ["No source gives a key here, so none was written."] * useless
+    lines += ["No source with a key was found, so none was written."] * useless
     return Report({**report.fields, "files": names}, [*report.lines, *lines], int(useless))
 
 

@@ -22,6 +22,7 @@ class Knobs:
     """
 
     given: Source
+    key_basis: int = 0
 
     @cached_property
     def _lit(self) -> list[int]:
@@ -39,12 +40,13 @@ class Knobs:
         return [[i for i in order if chances[i]] for chances in lists]
 
     def start(self, signal: float, dimming: float, rare: float) -> Floats:
-        """A typical design: each setting dimmer and rarer than the last, and X as rare."""
+        """A typical design: each setting dimmer and rarer than the last, and the test as rare."""
         dimmer = [signal / _MOST_INTENSITY, dimming, 0.1, 0.1][: len(self._lit)]
         if len(self._lit) == len(self.given.intensities) > 2:
             dimmer[-1] = 0.01
         chances = [np.log(rare / np.arange(1, len(sent)) ** 2) for sent in self._sent]
-        return np.concatenate([_logit(np.array(dimmer)), *chances, _logit(np.full(2, 1 - rare))])
+        in_z = np.full(2, rare if self.key_basis else 1 - rare)
+        return np.concatenate([_logit(np.array(dimmer)), *chances, _logit(in_z)])
 
     def source(self, knobs: Floats, *, rounded: bool = False) -> Source:
         """`rounded` gives figures that an engineer can set."""

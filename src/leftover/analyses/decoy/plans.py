@@ -62,7 +62,7 @@ class DecoyPlan(LinkPlan):
         fields = self.figures() | {"source": vars(self.source), "note": NOTE}
         lines = [self.headline(), *self._runs_lines(), *self.link.lines(self.things)]
         if self.optimised:
-            lines.append("The best source found:")
+            lines.append("The best source found:" if self.key_bits else "This is for the source:")
             lines += [f"  {line}" for line in self.source.to_toml().splitlines()]
         if self.key_bits:
             fields["costs"] = self.costs()

@@ -76,7 +76,7 @@ class Search:
             bits = self.estimate(source, counts)
         except (InputError, NumericalError):
             return -math.inf
-        return bits / counts.sifted[0].sum() if per_round else bits
+        return bits / counts.sifted.sum() if per_round else bits
 
     def climbed(self, place: Place, per_round: bool = False) -> Place:
         """The source and the window in turns, until the window stays."""

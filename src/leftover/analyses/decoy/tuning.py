@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from leftover.analyses.decoy.channel import both_bases
+from leftover.analyses.decoy.costs import intervals, made_exact
 from leftover.analyses.decoy.counts import Counts
 from leftover.analyses.decoy.forecast import Forecast, Terms, counts_over, forecast
 from leftover.analyses.decoy.knobs import Knobs
@@ -16,7 +18,7 @@ from leftover.bounds.entropy import binary_entropy
 
 # Typical of `distil`. They move the estimate's height, and hardly its peak.
 _EFFICIENCY, _DESIGN_BITS, _TAG_AND_COUNT_BITS = 1.15, 3, 65
-# Keys from both bases won only on blocks so short that one key's best chance of Z was below 0.75.
+# Keys from both bases won only on blocks so short that one key's best bias was below 0.75.
 _SHORT_BLOCK_BIAS = 0.8
 
 
@@ -44,7 +46,7 @@ class _Estimate:
         return published + self.efficiency * _shannon_bits(rounds, errors)
 
     def calibrated(self, source: Source, counts: Counts) -> "_Estimate":
-        rounds, errors, _ = self.terms.divided(source, counts, 0)
+        rounds, errors, _ = self.terms.divided(source, counts, self.bases[0])
         efficiency = self.terms.leak_bits(rounds, errors) / max(_shannon_bits(rounds, errors), 1)
         return replace(self, efficiency=min(max(efficiency, 1), 100))
 
@@ -59,9 +61,10 @@ def best_forecast(source: Source, link: OpticalLink, terms: Terms, free_window: 
         proposals = _proposals(source, link, _Estimate(terms, bases), free_window)
         return [forecast(*proposal, terms) for proposal in proposals]
 
-    seen = judged((0,))
-    if not seen or middle(seen[-1].source.alice_z) < _SHORT_BLOCK_BIAS:
-        seen += judged((0, 1))
+    main = int(middle(source.alice_z) + middle(source.bob_z) < 1)
+    seen = judged((main,))
+    if not seen or both_bases(middle(seen[-1].source.alice_z))[main] < _SHORT_BLOCK_BIAS:
+        seen += judged((main, 1 - main))
     # Without any key, the last is the one that needs the fewest more pulses.
     seen = [*reversed(seen), forecast(source, link, terms)]
     return max(seen, key=lambda one: one.key_bits)
@@ -69,7 +72,8 @@ def best_forecast(source: Source, link: OpticalLink, terms: Terms, free_window: 
 
 def best_textbook(found: Forecast, terms: Terms, free_window: bool) -> int | None:
     """The textbook bound with its own best source, for it would be unfair to give it ours."""
-    knobs, estimate = Knobs(found.source), _Estimate(terms).calibrated(found.source, found.counts)
+    knobs = Knobs(made_exact(found.source, intervals(found.source)))
+    estimate = _Estimate(terms).calibrated(found.source, found.counts)
     seen = [textbook_bits(found.source, found.counts, terms)]
     if len(found.source.labels) == 3 and found.source.probabilities == found.source.probabilities_x:
         for place in Search(knobs, estimate.textbook, free_window, smooth=False).places(found.link):
@@ -81,7 +85,7 @@ def best_textbook(found: Forecast, terms: Terms, free_window: bool) -> int | Non
 def _proposals(
     given: Source, link: OpticalLink, estimate: _Estimate, free_window: bool
 ) -> Iterator[tuple[Source, OpticalLink]]:
-    knobs = Knobs(given)
+    knobs = Knobs(given, estimate.bases[0])
     last: Place | None = None
     if estimate.terms.xi:
         estimate = replace(estimate, efficiency=estimate.terms.xi[0])
