@@ -3,15 +3,16 @@
 import itertools
 import queue
 import sqlite3
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from types import SimpleNamespace
 
 import numpy as np
 
+from leftover.core.address import Address
 from leftover.core.record import Record
 from leftover.errors import LeftoverError
-from leftover.link.gate import Address
 from leftover.link.session import Endpoint, Work, run_link
 from leftover.protocol.settings import Settings
 from leftover.store.pool import Secret
@@ -30,6 +31,13 @@ def secret_bytes(size=1024, seed=0):
 
 def records(bits):
     return tuple(map(Record, bits))
+
+
+def eventually(holds):
+    deadline = time.monotonic() + PATIENCE
+    while not holds():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 class Crash(BaseException):

@@ -14,6 +14,10 @@ Inputs = Mapping[str, Callable[[], Record]]
 """Each input's name, and the function that reads it."""
 
 
+class AlreadySpent(InputError):
+    pass
+
+
 @dataclass(frozen=True)
 class Block:
     name: str
@@ -64,8 +68,10 @@ class _CutInput:
         self.record = record
         self.starts = range(0, len(record), block_rounds or len(record) or 1)
         self._name, self._store = name, store
+        # Multiple clicks get new random bits at each reading, so marks go by what was recorded.
+        bits = record.columns().get("recorded_bits", record.bits)
         # Rounds without a detection hold no bit, so marks skip them.
-        bits = record.bits if record.detected is None else record.bits[record.detected.view(bool)]
+        bits = bits if record.detected is None else bits[record.detected.view(bool)]
         self._windows = Windows(bits)
         # A block may lie between the recorded windows of a longer one, so search the whole input.
         cut = len(self.starts) > 1
@@ -91,4 +97,4 @@ class _CutInput:
 
 def _spent(name: str) -> Refused:
     reason = "these bits are already spent, and a second run would void the proof; use fresh ones"
-    return Refused(name, InputError(f"{name}: {reason}"), reason)
+    return Refused(name, AlreadySpent(f"{name}: {reason}"), reason)
