@@ -92,6 +92,10 @@ def counts_over(source: Source, link: OpticalLink) -> Counts:
     return expected_counts(source, channel_of(link))
 
 
+def rough_counts(source: Source, link: OpticalLink) -> Counts:
+    return expected_counts(source, channel_of(link, binned=True))
+
+
 def channel_of(link: OpticalLink, *, binned: bool = False) -> Channel:
     """`binned` joins stretches of nearly one efficiency, so that a long table is no slower."""
     pulses, efficiency = link.stretches()

@@ -11,16 +11,14 @@ from itertools import product
 
 import numpy as np
 
-from leftover.analyses.decoy.channel import expected_counts
-from leftover.analyses.decoy.counts import Counts
-from leftover.analyses.decoy.forecast import channel_of
+from leftover.analyses.decoy.forecast import rough_counts
 from leftover.analyses.decoy.knobs import REACH, Knobs
 from leftover.analyses.decoy.source import Source
 from leftover.analyses.optics.link import MAX_CLICKS, OpticalLink
 from leftover.bounds.tails import Floats
 from leftover.errors import InputError, NumericalError
 
-Estimate = Callable[[Source, Counts], float]
+Estimate = Callable[[Source, OpticalLink], float]
 """A key length that may be negative."""
 
 _STARTS = list(product((0.25, 0.6), (0.15, 0.35), (0.08, 0.3)))
@@ -42,8 +40,8 @@ class Search:
     knobs: Knobs
     estimate: Estimate
     free_window: bool
-    smooth: bool = True
-    """False for an estimate in whole bits, which has no gradient."""
+    rough_steps: int = 0
+    """For an estimate in whole bits, which has no gradient: how many values a climb may try."""
 
     def places(self, link: OpticalLink) -> Iterator[Place]:
         """Ever better places. The last has a surplus of 1, unless there is no key."""
@@ -67,16 +65,11 @@ class Search:
 
     def value(self, place: Place, per_round: bool = False) -> float:
         try:
-            source = self.knobs.source(place.knobs)
-            counts = expected_counts(
-                source, channel_of(place.link.times(place.surplus), binned=True)
-            )
-            if counts.sifted.sum(axis=1).min() < 1:
-                return -math.inf
-            bits = self.estimate(source, counts)
+            source, link = self.knobs.source(place.knobs), place.link.times(place.surplus)
+            bits = self.estimate(source, link)
         except (InputError, NumericalError):
             return -math.inf
-        return bits / counts.sifted.sum() if per_round else bits
+        return bits / max(rough_counts(source, link).sifted.sum(), 1e-300) if per_round else bits
 
     def climbed(self, place: Place, per_round: bool = False) -> Place:
         """The source and the window in turns, until the window stays."""
@@ -104,13 +97,18 @@ class Search:
             return -value / scale if math.isfinite(value) else failure
 
         bounds = [(-REACH, REACH)] * len(place.knobs)
-        if self.smooth:
+        if not self.rough_steps:
             # The step is long enough to pass over the witness solver's own tolerance.
             options = {"eps": 1e-3, "ftol": 1e-6, "gtol": 1e-4, "maxfun": 350, "maxls": 6}
             minimize(cost, place.knobs, method="L-BFGS-B", bounds=bounds, options=options)
         else:
-            simplex = place.knobs + 0.4 * np.eye(len(bounds) + 1, len(bounds))
-            rough = {"initial_simplex": simplex, "xatol": 0.03, "fatol": 1e-3, "maxfev": 400}
+            simplex = place.knobs + 0.25 * np.eye(len(bounds) + 1, len(bounds))
+            rough = {
+                "initial_simplex": simplex,
+                "xatol": 0.03,
+                "fatol": 1e-3,
+                "maxfev": self.rough_steps,
+            }
             minimize(cost, place.knobs, method="Nelder-Mead", options=rough)
         return best
 
