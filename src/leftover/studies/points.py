@@ -32,6 +32,7 @@ class Point:
     eps_tot: float
     key_bits: int
     rate: float
+    """Key bits for each round."""
     test_rounds: int | None
     max_errors: int | None
     nu_steps: int | None
@@ -41,7 +42,9 @@ class Point:
     eps_com: float | None
     overlap: float
     xi1: float | None
+    """The leak model's factor on the entropy."""
     xi2: float | None
+    """The leak model's factor on the entropy's spread."""
 
 
 @dataclass(frozen=True, kw_only=True)
