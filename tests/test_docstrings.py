@@ -12,7 +12,7 @@ import leftover
 from tests.interface import NAMESPACES
 
 SECTIONS = ("Args", "Returns", "Raises", "Example")
-NOT_YET_DOCUMENTED = {"leftover.Extraction", "leftover.extract", "leftover.sweep"}
+NOT_YET_DOCUMENTED = {"leftover.Extraction", "leftover.extract"}
 
 
 def public():

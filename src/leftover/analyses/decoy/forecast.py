@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -65,7 +66,7 @@ class Terms:
         if self.leak == "model":
             qber = errors / rounds
             return float(model_leak(rounds, qber, EPS_COM / 2, self.model(qber)))
-        return sum(reconciliation.charged(round(rounds)).expected_bits(round(errors)))
+        return _code_bits(round(rounds), round(errors))
 
     def candidates(self, rounds: float) -> int:
         return 1 if self.leak == "model" else reconciliation.charged(math.ceil(rounds)).candidates
@@ -132,6 +133,12 @@ def forecast(source: Source, link: OpticalLink, terms: Terms) -> Forecast:
         key_chance=float(np.mean(keys > 0)),
         leak_bits=tuple(leaks),
     )
+
+
+@lru_cache(maxsize=64)
+def _code_bits(rounds: int, errors: int) -> float:
+    """Kept, since a summary plans the same counts again for each interval."""
+    return sum(reconciliation.charged(rounds).expected_bits(errors))
 
 
 def _typical_runs(counts: Counts) -> Counts:

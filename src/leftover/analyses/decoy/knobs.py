@@ -8,8 +8,8 @@ import numpy as np
 from leftover.analyses.decoy.source import Interval, Source, middle
 from leftover.bounds.tails import Floats
 
-REACH = 9.0
-"""No knob goes further from 0: it keeps every share above about 1e-4."""
+REACH = 12.0
+"""No knob goes further from 0: it keeps every share above about 1e-5."""
 _MOST_INTENSITY = 2.0
 _DIGITS = 4
 

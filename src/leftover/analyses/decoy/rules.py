@@ -26,6 +26,7 @@ from leftover.errors import Abort, InputError, Step
 @dataclass(frozen=True, kw_only=True)
 class DecoyRules(Rules):
     dialogue = Staged
+    has_settings = True
 
     source: Source
 

@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from leftover.analyses.decoy.channel import both_bases
 from leftover.analyses.decoy.costs import intervals, made_exact
 from leftover.analyses.decoy.counts import Counts
 from leftover.analyses.decoy.forecast import Forecast, Terms, counts_over, forecast, rough_counts
-from leftover.analyses.decoy.knobs import Knobs
+from leftover.analyses.decoy.knobs import REACH, Knobs
 from leftover.analyses.decoy.search import Place, Search
 from leftover.analyses.decoy.solver import solve
 from leftover.analyses.decoy.source import Source, middle
@@ -86,7 +88,10 @@ def best_forecast(source: Source, link: OpticalLink, terms: Terms, free_window: 
     found, place = best()
     if 0 < found.key_bits * _MARGINAL_SPREAD < found.spread_bits:
         exact = Search(knobs, lambda s, over: forecast(s, over, terms).key_bits, False, _TRUE_PLANS)
-        judge([exact.climbed(replace(place, surplus=1))])
+        place = replace(place, surplus=1)
+        # A setting that is hardly sent can still spoil the fit of a design, so try without it.
+        without = replace(place, knobs=np.where(place.knobs < -REACH / 2, -REACH, place.knobs))
+        judge([exact.climbed(max(place, without, key=exact.value))])
     return max(best()[0], given, key=lambda one: one.key_bits)
 
 
