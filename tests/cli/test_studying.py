@@ -68,6 +68,13 @@ def test_lists_ranges_and_file_names(run):
     assert Path("b.pdf").read_bytes().startswith(b"%PDF")
 
 
+def test_losses_share_their_unit(run):
+    Path("p.csv").write_text("t,loss_db\n0,30\n1,30\n")
+    line = "sweep --loss-profile p.csv --pair-rate 1e7 --leak model --json --loss"
+    assert [point["loss"] for point in run(line, "0:1dB:3").fields["points"]] == [0, 0.5, 1]
+    assert "decibels or a share" in run(line, "0.1,0.01").err
+
+
 def test_progress_goes_to_a_terminals_stderr(run, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     monkeypatch.setenv("TERM", "xterm")
@@ -84,6 +91,10 @@ def test_progress_goes_to_a_terminals_stderr(run, monkeypatch):
         ("sweep --rounds 1e3,", "--rounds"),
         ("sweep --qber 1,2", "Did you mean 1%"),
         ("sweep --qber 0:1%:5:log", "above 0"),
+        ("sweep --source s.toml --pulses 1e8 --loss 9:fog", "--loss must be in decibels"),
+        ("plan --source s.toml --pulses 1e8 --loss 9 --out b.toml", "--optimise"),
+        ("plan --rounds 1e4 --qber 1% --plot p.png", "--loss-profile"),
+        ("plan --loss-profile p.csv --pair-rate 1e6 --plot p.gif", "--plot"),
         ("sweep --lhl newer", "--lhl"),
         ("sweep --plot a.gif", "--plot"),
         ("sweep --out a.png", "--plot"),

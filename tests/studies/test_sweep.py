@@ -54,6 +54,17 @@ def test_the_fixed_analysis_pays_the_same_leak_as_reat_beside_it():
     assert [point.leak for point in points] == ["model", "model"]
 
 
+def test_biased_bases_add_columns_and_the_released_ones_stay():
+    biased = {"test_basis": "X", "test_qber": 0.02}
+    points = leftover.sweep(5000, 0.01, basis_share=[0.2, 0.3], **biased)
+    for point in points:
+        plan = leftover.plan(5000, 0.01, basis_share=point.basis_share, **biased)
+        assert point.key_bits == plan.key_bits > 0 and point.test_rounds == plan.test_rounds
+    released = list(vars(leftover.sweep(5000, 0.01)[0]))
+    assert released[-1] == "xi2" and list(vars(points[0]))[: len(released)] == released
+    assert "basis share 30%" in str(points)
+
+
 def test_any_executor_gives_the_same_points_and_stays_open():
     calls = []
     with ThreadPoolExecutor(3) as pool:
@@ -132,6 +143,8 @@ def test_a_failure_cancels_the_jobs_that_wait():
         ({"analysis": "reat", "lhl": "old"}, "fixed analysis"),
         ({"analysis": "adaptive", "leak": "model"}, "real codes"),
         ({"leak": "code", "xi": (1.1, 0)}, "xi"),
+        ({"luck": 1}, "`luck` is not an option"),
+        ({"analysis": "joint", "test_qber": 0.1}, "`test_qber` is not an option"),
         ({"workers": 0}, "workers"),
     ],
 )

@@ -1,5 +1,6 @@
 """What the optimiser may change in a source, as numbers of which every value is a valid source."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -66,11 +67,13 @@ class Knobs:
         for first, *others in self._sent:
             odds = np.exp([next(values) for _ in others])
             chances = np.zeros(len(levels))
-            chances[others] = [neat(share) for share in odds / (1 + odds.sum()) * (1 - 1e-3)]
+            # The brightest keeps a share that the others' rounding cannot eat.
+            shares = np.maximum(0.999 * odds / (1 + odds.sum()), _share(-REACH))
+            chances[others] = list(map(neat, shares))
             chances[first] = round(1 - chances.sum(), 14)
             lists.append(chances.tolist())
         alice, bob = (
-            _around(round(1 - neat(1 - _share(next(values)) / (1 + 1.001 * width)), 14), width)
+            _around(_chance(_share(next(values)) / (1 + 1.001 * width), neat), width)
             for width in map(_tolerance, (self.given.alice_z, self.given.bob_z))
         )
         return Source(
@@ -92,6 +95,11 @@ def _tolerance(interval: Interval) -> float:
 def _around(centre: float, tolerance: float) -> Interval:
     low, high = (float(f"{centre * (1 + side * tolerance):.12g}") for side in (-1, 1))
     return low, high
+
+
+def _chance(value: float, neat: Callable[[float], float]) -> float:
+    """The rarer outcome's digits are the ones that matter."""
+    return neat(value) if value < 0.5 else round(1 - neat(1 - value), 14)
 
 
 def _neat(value: float) -> float:

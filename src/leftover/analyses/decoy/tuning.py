@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from leftover.analyses.decoy.source import Source, middle
 from leftover.analyses.decoy.yardsticks import textbook_bits
 from leftover.analyses.optics.link import OpticalLink
 from leftover.bounds.entropy import binary_entropy
+from leftover.errors import InputError, NumericalError
 
 # Typical of `distil`. They move the estimate's height, and hardly its peak.
 _EFFICIENCY, _DESIGN_BITS, _TAG_AND_COUNT_BITS = 1.15, 3, 65
@@ -71,9 +73,9 @@ def best_forecast(source: Source, link: OpticalLink, terms: Terms, free_window: 
 
     def judge(places: Iterable[Place]) -> None:
         for place in places:
-            seen.append(
-                (forecast(knobs.source(place.knobs, rounded=True), place.link, terms), place)
-            )
+            with suppress(InputError, NumericalError):
+                tuned = knobs.source(place.knobs, rounded=True)
+                seen.append((forecast(tuned, place.link, terms), place))
 
     def best() -> tuple[Forecast, Place]:
         # Without any key, the last is the one that needs the fewest more pulses.

@@ -84,7 +84,8 @@ def _time_column(table: Table) -> int:
     found = [i for i, w in enumerate(words) if w & _TIME_WORDS or (w and w <= _SECONDS.keys())]
     if not found:
         raise InputError("no column is named as the time; call it time_s, time_ms or time_min")
-    return found[0]
+    # A lone T may also be a transmittance.
+    return min(found, key=lambda i: words[i] == {"t"})
 
 
 def _loss_column(table: Table, clock: int, given: str | int | None) -> int:
