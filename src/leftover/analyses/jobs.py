@@ -52,7 +52,7 @@ def plan(
     Example:
         >>> leftover.plan(2000, 0.01, leak="model").key_bits
         284
-        >>> source = leftover.Source([0.6, 0.1, 0], [0.8, 0.15, 0.05], alice_z=0.8, bob_z=0.8)
+        >>> source = leftover.Source([0.6, 0.15, 0], [0.7, 0.2, 0.1], alice_z=0.8, bob_z=0.8)
         >>> link = {"pulses": 2e8, "loss": "25dB", "background": 1e-6, "misalignment": 0.01}
         >>> laser = leftover.plan(source=source, **link)
         >>> laser.key_bits > laser.textbook_key_bits > 0

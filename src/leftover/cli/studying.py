@@ -71,9 +71,10 @@ def sweep(
         axes = replace(axes, rounds=axes.rounds or ["1e3:1e7"], qber=axes.qber or ["1%"])
     choices = {"analysis": analysis, "lhl": lhl, "tails": tails, "leak": leak}
     options: dict[str, Any] = {k: ranges.words(texts) for k, texts in choices.items() if texts}
+    options |= axes.keywords() | vars(along)
     with _progress() as progress:
         points = leftover.sweep(
-            **axes.keywords() | options | vars(along),
+            **options,
             adaptive=adaptive,
             source=source,
             test_basis=test_basis,

@@ -32,7 +32,7 @@ def _read(name: str, value: object) -> tuple[float, bool]:
         with suppress(ValueError):
             number = float(text.removesuffix("db")) + 0.0
     if number is None:
-        raise InputError(f"`{name}` must be in decibels, such as 25dB, not {value!r:.40}")
+        raise InputError(f"`{name}` must be in decibels, not {value!r:.40}; write it like 25dB")
     if not 0 <= number <= MAX_LOSS:
         hint = f"; a loss is positive, as in {-number:g}dB" if -MAX_LOSS <= number < 0 else ""
         raise InputError(f"`{name}` must be from 0 to {MAX_LOSS} dB, not {number:g}{hint}")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from leftover.analyses.table import ANALYSES
 from leftover.core.results import Report, Result
@@ -76,6 +77,6 @@ class Curves:
         yield from ("".join(map(str.rjust, line, widths)) for line in zip(*columns, strict=True))
 
 
-def _chosen(row: Row, name: str) -> float | None:
+def _chosen(row: Row, name: str) -> Any:
     is_result = any(row.get(other) is not None for other in AXES[name].result_with)
     return None if is_result else row.get(name)

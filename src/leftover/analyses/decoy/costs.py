@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from leftover.analyses.decoy.forecast import Forecast, Terms, forecast
-from leftover.analyses.decoy.source import Source, middle
+from leftover.analyses.decoy.source import Source, as_source, middle
 from leftover.analyses.decoy.yardsticks import endless_length, true_entropy
 
 
@@ -17,7 +17,7 @@ def made_exact(source: Source, names: Collection[str]) -> Source:
         float(middle(ends)) if name in names else ends for name, ends in _declared(source)
     )
     changed = {"intensities": levels, "alice_z": alice_z, "bob_z": bob_z}
-    return Source(**vars(source) | changed)
+    return as_source(vars(source) | changed)
 
 
 def gain_if_exact(found: Forecast, terms: Terms, names: Collection[str]) -> int:

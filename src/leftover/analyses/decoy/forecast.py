@@ -51,7 +51,7 @@ class Terms:
     def decoded(self, source: Source, counts: Counts, basis: int) -> Floats:
         """1 for each setting that is corrected by a code, and 0 for those that are published."""
         noisy = noisy_settings(source, basis, counts.sifted[basis])
-        return np.ones(len(noisy)) if self.leak == "model" else 1.0 - noisy
+        return np.where(noisy & (self.leak == "code"), 0.0, 1.0)
 
     def divided(self, source: Source, counts: Counts, basis: int) -> tuple[float, float, float]:
         """The rounds that a code corrects, their errors, and the rounds that are published."""
@@ -102,7 +102,8 @@ def channel_of(link: OpticalLink, *, binned: bool = False) -> Channel:
     pulses, efficiency = link.stretches()
     if binned:
         bins = (efficiency / max(efficiency.max(), 1e-300) * _EFFICIENCY_BINS).astype(int)
-        pulses, arrived = np.bincount(bins, pulses), np.bincount(bins, pulses * efficiency)
+        arrived = np.bincount(bins, pulses * efficiency)
+        pulses = np.asarray(np.bincount(bins, pulses), np.float64)
         efficiency = arrived / np.maximum(pulses, 1e-300)
     return Channel(pulses, efficiency, link.background, link.misalignment, link.afterpulse)
 

@@ -59,7 +59,8 @@ class DecoyPlan(LinkPlan):
 
     @cached_property
     def _report(self) -> Report:
-        fields = self.figures() | {"source": vars(self.source), "note": NOTE}
+        fields = self.figures()
+        fields.update(source=dict(vars(self.source)), note=NOTE)
         lines = [self.headline(), *self._runs_lines(), *self.link.lines(self.things)]
         if self.optimised:
             lines.append("The best source found:" if self.key_bits else "This is for the source:")
