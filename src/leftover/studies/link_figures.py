@@ -47,8 +47,8 @@ def link_sweep_figure(curves: Curves) -> Figure:
     for limit, colour in limits:
         axes.plot(*limit, color=colour, **_LIMIT)
     if any(row["textbook_key_bits"] is not None for row in every):
-        own = ", with its own best source" if every[0]["optimised"] else ""
-        axes.plot([], [], color=_NEUTRAL, label=f"textbook bound{own}", **_TEXTBOOK)
+        label = "textbook, optimised" if every[0]["optimised"] else "textbook bound"
+        axes.plot([], [], color=_NEUTRAL, label=label, **_TEXTBOOK)
     axes.plot([], [], color=_NEUTRAL, label="infinite-key limit", **_LIMIT)
 
     has_key = any(row["key_bits"] or row["limit_key_bits"] for row in every)
