@@ -1,6 +1,7 @@
 """Plans and sweeps along a pass, and the page that teaches them."""
 
 import csv
+import pickle
 import re
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -43,6 +44,7 @@ def test_the_best_window_for_pairs():
     best = leftover.plan(**PAIRS, optimise=True, leak="model")
     keys = {w: leftover.plan(**PAIRS, window=w, leak="model").key_bits for w in range(60, 201, 10)}
     assert best.key_bits == max(keys.values()) > keys[200]
+    assert str(pickle.loads(pickle.dumps(best))) == str(best)
     shaded = pass_figure(best).axes[0].patches[0]
     assert (shaded.get_x(), shaded.get_x() + shaded.get_width()) == best.window
 

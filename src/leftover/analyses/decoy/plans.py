@@ -150,19 +150,19 @@ def plan(
         xi=None if xi is None else kind.xi,
     )
     noise = {"background": background, "misalignment": misalignment, "afterpulse": afterpulse}
-    of_pass = pulse_rate, window, loss_unit, loss_column
-    if loss_profile is not None and pulse_rate is not None and pulses is None:
+    if loss_profile is not None:
+        if pulse_rate is None or pulses is not None:
+            raise InputError("a laser's pass needs `pulse_rate`, which takes the place of `pulses`")
         table = loss_profile, loss_unit, loss_column
         link = OpticalLink.along(("pulse_rate", pulse_rate), table, window, loss, **noise)
-    elif (
-        pulses is not None and loss is not None and all(x is None for x in (loss_profile, *of_pass))
-    ):
-        link = OpticalLink.steady(pulses, loss, **noise)
-    else:
+    elif any(option is not None for option in (pulse_rate, window, loss_unit, loss_column)):
         raise InputError(
-            "the decoy analysis needs either `pulses` and `loss`, or else a pass: `loss_profile` "
-            "and `pulse_rate`, with which alone `window`, `loss_unit` and `loss_column` go"
+            "`pulse_rate`, `window`, `loss_unit` and `loss_column` need `loss_profile`"
         )
+    elif pulses is None or loss is None:
+        raise InputError("a `source` needs `pulses` and `loss`, or `loss_profile` and `pulse_rate`")
+    else:
+        link = OpticalLink.steady(pulses, loss, **noise)
     return _planned(source, link, terms, validate.flag("optimise", optimise), window is None)
 
 

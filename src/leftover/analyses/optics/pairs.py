@@ -1,7 +1,7 @@
 """A pass with single photons or entangled pairs, for any analysis that plans rounds and a QBER."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from inspect import Parameter, Signature, signature
@@ -23,7 +23,8 @@ _HIGHEST_QBER = 0.499
 
 @dataclass(frozen=True)
 class _Planner:
-    row: Analysis
+    plan_block: Callable[..., Any]
+    note: str
     options: dict[str, Any]
 
     def block(self, link: OpticalLink) -> tuple[float, int, float]:
@@ -36,8 +37,7 @@ class _Planner:
 
     def plan(self, link: OpticalLink) -> Any:
         _, rounds, qber = self.block(link)
-        assert self.row.plan is not None
-        return self.row.plan(max(rounds, 2), qber, **self.options)
+        return self.plan_block(max(rounds, 2), qber, **self.options)
 
     def merit(self, link: OpticalLink) -> tuple[int, float]:
         """The key, and among windows without one, how near they come."""
@@ -70,7 +70,7 @@ class PassPlan(LinkPlan):
         changes = remedies(lambda link: self.planner.plan(link).key_bits, self.link, self.things)
         ending = "" if self.optimised else " `optimise` looks for a better window."
         fields["advice"] = advice_line(changes) + ending
-        if note := self.planner.row.note:
+        if note := self.planner.note:
             fields["note"] = note
         return Report(fields, [*lines, fields["advice"], *filter(None, [note])])
 
@@ -93,7 +93,8 @@ def _plan(
     if "test_basis" in options and "basis_share" not in options:
         raise InputError("over a pass `test_basis` needs `basis_share`, which sets what is sifted")
     noise = {"background": background, "misalignment": misalignment, "afterpulse": afterpulse}
-    table, planner = (loss_profile, loss_unit, loss_column), _Planner(row, options)
+    assert row.plan is not None
+    table, planner = (loss_profile, loss_unit, loss_column), _Planner(row.plan, row.note, options)
     link = whole = OpticalLink.along(("pair_rate", pair_rate), table, window, loss, **noise)
     link.require_plannable()
     if validate.flag("optimise", optimise):
