@@ -119,7 +119,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--profile", help="SatQuMA's FS_loss_XI0.csv")
     parser.add_argument("--runs", action="store_true", help="compare with real runs instead")
-    parser.add_argument("--seed", type=int, default=1000)
+    parser.add_argument("--seed", type=int, default=2000)
     arguments = parser.parse_args()
 
     bits, seed = (np.random.default_rng(0).integers(0, 2, n, np.uint8) for n in (10**6, 1_699_999))

@@ -9,6 +9,7 @@ import leftover
 from leftover import InputError, Source
 from leftover.analyses.decoy.knobs import REACH, Knobs
 from leftover.bounds import binary_entropy
+from tests.blocks import distil
 
 PLAIN = Source([0.6, 0.15, 0], [0.7, 0.2, 0.1], 0.8, 0.8)
 LOOSE = Source(
@@ -35,7 +36,7 @@ def widths(source):
 def test_real_runs_give_what_was_planned():
     planned = plan()
     blocks = (leftover.simulate(source=PLAIN, seed=seed, **LINK) for seed in range(3))
-    runs = [leftover.distil(*block, source=PLAIN) for block in blocks]
+    runs = [distil(*block, source=PLAIN) for block in blocks]
     error = planned.spread_bits / 3**0.5
     assert error < 0.02 * planned.key_bits
     assert np.mean([run.key_bits for run in runs]) == pytest.approx(planned.key_bits, abs=3 * error)

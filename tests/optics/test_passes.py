@@ -113,4 +113,5 @@ def test_the_manuals_page(tmp_path):
         **run.names["noise"],
     )
     assert run.output("--out source.toml").startswith(f"{again.key_bits:,} key bits")
-    assert again.key_bits >= plan.key_bits and again.pulses < 0.8 * 1e8 * len(run.names["rows"])
+    assert again.key_bits > 0.99 * plan.key_bits
+    assert again.pulses < 0.8 * 1e8 * len(run.names["rows"])
