@@ -12,7 +12,6 @@ import leftover
 from tests.interface import NAMESPACES
 
 SECTIONS = ("Args", "Returns", "Raises", "Example")
-NOT_YET_DOCUMENTED = {"leftover.sweep"}
 
 
 def public():
@@ -21,7 +20,7 @@ def public():
         yield from ((f"{namespace}.{name}", getattr(module, name)) for name in module.__all__)
 
 
-PUBLIC = {name: value for name, value in public() if name not in NOT_YET_DOCUMENTED}
+PUBLIC = dict(public())
 FUNCTIONS = {name: value for name, value in PUBLIC.items() if inspect.isfunction(value)}
 CLASSES = {name: value for name, value in PUBLIC.items() if inspect.isclass(value)}
 METHODS = {
