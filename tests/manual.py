@@ -39,11 +39,13 @@ class Run:
         return found
 
 
-def run_page(page, folder, skip=()):
+def run_page(page, folder, skip=(), changes=None):
     """Fails at the first step that fails. Steps that contain a text in `skip` are left out."""
-    run = Run()
+    run, markdown = Run(), (ROOT / page).read_text()
+    for old, new in (changes or {}).items():
+        markdown = markdown.replace(old, new)
     with chdir(folder):
-        for language, text in steps((ROOT / page).read_text()):
+        for language, text in steps(markdown):
             if not any(part in text for part in skip):
                 with redirect_stdout(io.StringIO()) as out:
                     _do(language, text, run.names, page)

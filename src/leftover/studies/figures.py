@@ -15,6 +15,7 @@ from leftover.studies.plotting import (
     BLUE,
     COLOURS,
     GREEN,
+    ORANGE,
     PURPLE,
     RED,
     draw,
@@ -59,8 +60,13 @@ def _real_rates(tables: Tables) -> Figure:
     figure, panels = new_figure(2, height=4.4, sharey=True)
     rows = [*tables["figure1"], *tables["rates"]]
     curves: list[tuple[Series, str, dict[str, Any]]] = [
-        (paper.REAL_ADAPTIVE, "leftover: adaptive, real codes (mean)", {"color": PURPLE, "lw": 2}),
-        (paper.REAL_FIXED, "leftover: fixed length, real codes", {"color": BLUE, "lw": 2}),
+        (paper.REAL["joint"], "leftover: joint, real codes (mean)", {"color": ORANGE, "lw": 2}),
+        (
+            paper.REAL["adaptive"],
+            "leftover: adaptive, real codes (mean)",
+            {"color": PURPLE, "lw": 2},
+        ),
+        (paper.REAL["fixed"], "leftover: fixed length, real codes", {"color": BLUE, "lw": 2}),
         (paper.NEW, "Paper: new lemma, leak model", {"color": "black", "lw": 1}),
         (paper.OLD, "Paper: old lemma, leak model", {"color": RED, "lw": 1, "ls": "--"}),
         (paper.REAT, _REAT_LABEL, {"color": GREEN, "lw": 1, "ls": "-."}),

@@ -22,7 +22,7 @@ from leftover.studies.tables import Row
 NEW, OLD = Series(), Series(lhl="old")
 ANALYTIC_NEW, ANALYTIC_OLD = Series(tails="analytic"), Series(lhl="old", tails="analytic")
 REAT = Series("reat", None, None)
-REAL_FIXED, REAL_ADAPTIVE = Series(leak="code"), Series("adaptive", leak="code")
+REAL = {name: Series(name, leak="code") for name in ("fixed", "adaptive", "joint")}
 
 RATE_QBERS = (0.01, 0.025)
 SHORT_BLOCKS = (1000, 2000, 3000, 4000, 5000)
@@ -67,7 +67,7 @@ def compute(
         "figure2a": grid([NEW], SHORT_BLOCKS, grids.qbers)
         + grid([REAT], SHORT_BLOCKS, grids.marked_qbers),
         "figure3": grid([NEW, OLD, ANALYTIC_NEW, ANALYTIC_OLD], grids.sizes, [0.01]),
-        "rates": grid([REAL_FIXED, REAL_ADAPTIVE], grids.marked_sizes, RATE_QBERS),
+        "rates": grid(REAL.values(), grids.marked_sizes, RATE_QBERS),
     }
     requests = list(dict.fromkeys(request for table in wanted.values() for request in table))
     jobs: list[Callable[[], Row]] = [partial(_plan_row, *request) for request in requests]
