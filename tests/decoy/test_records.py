@@ -100,6 +100,13 @@ def test_counting_from_the_wrong_number_is_found_without_comparing_bits(said, cu
         read(LOG.alices_bytes(), LOG.bobs_table(1), pulse_byte=BYTE, first_pulse=said)
 
 
+def test_inspect_counts_the_pulses_that_the_join_leaves_out():
+    options = {"source": PLAIN, "pulse_byte": BYTE, "first_pulse": 0}
+    found = leftover.inspect(LOG.alices_bytes(), LOG.bobs_table(), **options)
+    assert found.rounds == len(LOG.detected)
+    assert f"did not detect: {len(LOG.bits) - found.rounds:,}" in str(found)
+
+
 def test_numbered_rows_can_be_counted_anew():
     assert_joined(read(LOG.alices_table(), LOG.bobs_table(1), first_pulse=1), 1)
 

@@ -124,8 +124,8 @@ def _joined(alice: Side, bob: Side, options: ReadOptions) -> tuple[Side, Side]:
         raise InputError(f"{names}: {error}") from None
     notes = [f"pulses that Bob did not detect: {len(log) - len(hers):,}"] * (len(log) > len(hers))
     origin = replace(alice.origin, dropped=lambda: alice.origin.dropped() + notes)
-    alice = replace(alice, record=hers, origin=origin, log=None, round_numbers=None)
-    return alice, replace(bob, record=his)
+    joined = replace(alice, record=hers, origin=origin, log=None, round_numbers=None)
+    return joined, replace(bob, record=his)
 
 
 def _side_in(path: str | Path, party: Party | None, options: ReadOptions) -> Side:
