@@ -97,12 +97,19 @@ def together(draw):
     else:
         marks = ["\n\n", "\n\n\n", "\n# next\n", "\n% 2\n", "\n\n// bits\n", "\n---\n", "\nkey\n"]
         marks += ["\n"] * 3 * (style.separator != "\n") + [" ; ", " | ", "\n-\n"]
+        marks += ["    ", '","'] * (style.separator != "\n")
         labels = draw(st.sampled_from(["", "", "{}: ", "{} = ", "{}\n", "# {}\n"]))
         names = [
             "bases" if part is bases else "bits" if part is bits else "flags" for part in parts
         ]
+        # Bits may have been sifted, or have lost a test sample. A lone dash shows neither.
+        mark = draw(st.sampled_from(marks))
+        if len(parts) == 2 and mark != "\n-\n":
+            kept = draw(st.sampled_from([1, 0.9, 0.5]))
+            bits = bits[: int(kept * len(bits)) // 8 * 8]
+            parts = [bits if name == "bits" else bases for name in names]
         sections = [labels.format(n) + style(part) for n, part in zip(names, parts, strict=True)]
-        text = draw(st.sampled_from(marks)).join(sections)
+        text = mark.join(sections)
     title = draw(st.sampled_from(["", "", "Run 7 of the experiment\n", "# data\n"]))
     return title + bracketed(text, draw(st.sampled_from(["", "", "[]"]))), style.options, bits
 
@@ -118,11 +125,35 @@ def test_bases_and_bits_written_together_are_read_rightly_or_refused(tmp_path, c
     assert record.bits.tolist() == bits.tolist()
 
 
+REMARKS = st.lists(st.sampled_from(["Run 3", "-----", "2024-01-10", "No Eve"]), max_size=2)
+
+
+@settings(max_examples=150)
+@given(
+    styles(),
+    series(),
+    st.sampled_from(
+        ["Alice bases", "bases then bits", "Bob bits", "Z/X basis choices of Alice in run 3"]
+    ),
+    st.sampled_from(["{}\n", "# {}\n", "% {}\n\n", "inline"]),
+    REMARKS,
+    REMARKS,
+)
+def test_a_heading_counts_wherever_it_stands(tmp_path, style, strings, words, form, above, below):
+    text = style(strings[0]) + "\n"
+    if form == "inline":
+        text = text.replace("\n", f"  # {words}\n", 1)
+    else:
+        text = "".join(map(form.format, [*above, words, *below])) + text
+    refusal(read_side, write(tmp_path, text), "alice", style.options)
+
+
 @settings(max_examples=120)
 @given(
     styles(),
     series(),
-    st.sampled_from(["", "Raw key\n", "# run 7\n\n", "Sifted key: ", "key = ", "Alice,"]),
+    st.sampled_from(["", "Raw key\n", "# run 7\n\n", "Sifted key: ", "key = ", "Alice,"])
+    | st.sampled_from(["No Eve\n", "Untitled\n", "# sifted key, matching bases only\n# run 3\n"]),
     st.booleans(),
 )
 def test_one_series_is_read_however_it_is_wrapped(tmp_path, style, strings, opening, stray_line):
@@ -146,6 +177,15 @@ HARMLESS = {
     "one doubled space": " ".join(map(str, LONG)).replace(" ", "  ", 1),
     "wrapped with its label": textwrap.fill("Key: " + " ".join(map(str, LONG)), 70),
     "label above a column": "bits: " + table("", LONG),
+    "a stray line off centre": table("", LONG[:230]) + "\n" + table("", LONG[230:]),
+    "a stray line in wrapped text": textwrap.fill(DIGITS * 4, 64).replace("\n", "\n\n", 1),
+    "mild words above wrapped bits": "QBER 2.1% (no eavesdropper)\n" + textwrap.fill(DIGITS * 4),
+    "a program's name for a column": table("Var1", LONG),
+    "a banner": table("#####\n# run 3\n#####", LONG),
+    "an underlined title": table("Optics hall\n-----", LONG),
+    "json beside a date and prose": json.dumps(
+        {"run": {"bits": LONG.tolist()}, "at": "2024-01-10T12:00", "note": "the new laser " * 9}
+    ),
     "title about sifting": f"Key from matching bases\n{table('', LONG)}",
 }
 
@@ -187,6 +227,14 @@ TWO_SERIES = {
     "json pairs": json.dumps({"key": PAIRS.tolist()}),
     "json lines of lists": "\n".join(json.dumps({"key": row}) for row in PAIRS.T.tolist()),
     "json key twice": f'{{"key": {BITS.tolist()}, "key": {BASES.tolist()}}}',
+    "a gap before sifted bits": table("", np.tile(BASES, 2)) + "\n" + LINES[14:],
+    "a gap after a short line": "\n\n".join(
+        written(spelled(part, "01"), " ", 32) for part in (np.tile(BASES, 8)[:1599], BITS)
+    ),
+    "a comment before a few bits": table("", np.tile(BASES, 9)) + "# then\n" + LINES,
+    "a title above a table": table("Alice bases\nround,value", range(200), BASES),
+    "headings of both parties": table("# Alice\n# Bob", BITS),
+    "json remark": json.dumps({"fields": "basis,bit", "data": PAIRS.ravel().tolist()}),
     "json beside a hex key": json.dumps({"key": "a5f3" * 20, "tested": BASES.tolist()}),
 }
 
@@ -210,12 +258,26 @@ def test_files_that_are_named_as_another_series(tmp_path):
     assert len(read_side(write(tmp_path, LINES, "key_z_basis.txt"), "bob")) == 200
 
 
-@pytest.mark.parametrize("first", ["timeout", "ERR", "no signal", "Detector timeout 3", "glitch"])
+@pytest.mark.parametrize(
+    "first",
+    [
+        "timeout",
+        "ERR",
+        "no signal",
+        "Detector timeout 3",
+        "glitch",
+        "Alice timeout",
+        "device busy",
+        "laser unlocked",
+    ],
+)
 def test_a_first_line_that_could_be_a_round_is_no_title(tmp_path, first):
     path = write(tmp_path, f"{first}\n{LINES}")
     assert "line 1" in refusal(read_side, path, "bob")
     record = read_side(path, "bob", ReadOptions(no_detection=(first,)))
     assert record.detected.tolist() == [0] + [1] * 200
+    assert "with #" in refusal(read_side, path, "bob")
+    assert len(read_side(write(tmp_path, f"# {first}\n{LINES}"), "bob")) == 200
 
 
 @pytest.mark.parametrize("first", ["glitch,1", "timeout,timeout"])

@@ -77,7 +77,7 @@ ORDINARY = {
     "utf-16": CLEAN.upper().replace("\n", "\r\n").encode("utf-16"),
     "quoted": re.sub(r"(\w+)", r'"\1"', CLEAN),
     "titles": f"sep=,\nRun 1,,,\nAlice, Bob\nQBER,0.01\n\n{CLEAN}",
-    "comments and blank rows": f"# a, b\n{CLEAN[:120]}\n,,,\n  \n# 1,1,1,1\n{CLEAN[120:]},,,\n",
+    "comments and blank rows": f"# a, b\n{CLEAN[:120]}\n,,,\n  \n# 1,1\n{CLEAN[120:]},,,\n",
     "row of units": CLEAN.replace("\n", "\n-,,-,\n", 1),
     "aligned": table("Alice Bit  Alice Basis  Bob Bit  Bob Basis", *COLUMNS, delimiter=" " * 9),
     "trailing delimiters": HEADER + "\n" + table("", *COLUMNS).replace("\n", ",\n"),

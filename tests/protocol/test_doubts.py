@@ -16,6 +16,7 @@ ROUNDS = np.arange(6000)
     ("outcomes", "named"),
     [
         (ROUNDS % 2 == 1, "every second round"),
+        (ROUNDS // 100 % 2 == 1, "every second run of 100 rounds"),
         (ROUNDS >= 3000, "a long stretch"),
         (abs(ROUNDS - 3000) > 1200, "a long stretch"),
     ],
@@ -31,6 +32,30 @@ def test_even_and_drifting_errors_draw_none():
     rng = np.random.default_rng(0)
     for rates in [np.full(3000, 0.01)] * 150 + [np.linspace(0.01, 0.03, 10**6), np.zeros(5)]:
         assert quiet_rounds((rng.random(len(rates)) < rates).view(np.uint8)) is None
+
+
+@pytest.mark.parametrize(
+    ("width", "series", "named"),
+    [
+        (1, 3, "third round"),
+        (1, 8, "8th round"),
+        (32, 2, "second run of 32 "),
+        (64, 3, "third run"),
+    ],
+)
+def test_a_quiet_column_or_line_is_named(width, series, named):
+    rounds = np.arange(200_000)
+    wrong = (np.random.default_rng(1).random(len(rounds)) < 0.02) & (rounds // width % series != 1)
+    assert named in quiet_rounds(wrong.view(np.uint8))
+
+
+def test_bursts_and_mild_periods_are_not_taken_for_turns():
+    rng, rounds = np.random.default_rng(2), np.arange(30_000)
+    for length in [5, 30, 100] * 10:
+        bursts = np.convolve(rng.random(len(rounds)) < 0.04 / length, np.ones(length), "same") > 0
+        for rates in (0.5 * bursts, 0.01 + 0.02 * (rounds // length % 2)):
+            wrong = (rng.random(len(rounds)) < rates).view(np.uint8)
+            assert not (quiet_rounds(wrong) or "").startswith("every")
 
 
 def test_a_records_warning_reaches_the_summary_once():

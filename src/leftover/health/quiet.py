@@ -1,6 +1,7 @@
 """Rounds with far fewer errors than the rest, as when something other than outcomes was read."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -13,28 +14,67 @@ FALSE_ALARM = 1e-4
 _CELLS, _FEWEST_CELLS = 48, 4
 # Drift moves an honest rate by more than chance, but seldom by this factor.
 _FAR_FEWER = 4
-_STRIDES = {2: "second", 3: "third", 4: "fourth"}
+# A public column or line has no errors at all, while honest ones may differ severalfold.
+_NEXT_TO_NONE = 16
+# Fewer lines than this cannot be unlikely enough, however their errors fall.
+_FEWEST_LINES = 16
+# One column in 16 shows among some 250 errors, so more than this would only cost time.
+_ENOUGH_ERRORS = 2048
+_WIDTHS = sorted({*range(2, 257), *range(300, 4097, 100), *range(384, 4097, 128)})
+# The widths of lines, and how many series take turns. A table's cell is a line of one round.
+_TURNS = (([1], [2]), ([1], range(3, 17)), (_WIDTHS, [2]), (_WIDTHS, [3, 4]))
+# These, the halves and the stretches share the false alarms evenly.
+_SHARE = FALSE_ALARM / (len(_TURNS) + 2)
+_ORDINALS = {2: "second", 3: "third", 4: "fourth"}
 
 
 def quiet_rounds(wrong: Bits) -> str | None:
     """Names the kind of rounds that are too quiet. It gives no place, since errors are private."""
     rounds, errors = len(wrong), np.flatnonzero(wrong.view(bool))
-    for stride, ordinal in _STRIDES.items():
-        sizes = np.array([len(range(phase, rounds, stride)) for phase in range(stride)])
-        if _too_few(np.bincount(errors % stride, minlength=stride), sizes, len(errors), rounds):
-            return f"every {ordinal} round"
+    if not len(errors):
+        return None
     edges = np.arange(_CELLS + 1) * rounds // _CELLS
     before = np.searchsorted(errors, edges)
     halves = np.array([0, _CELLS // 2]), np.array([_CELLS // 2, _CELLS])
     for first, last in (halves, np.triu_indices(_CELLS + 1, _FEWEST_CELLS)):
-        if _too_few(before[last] - before[first], edges[last] - edges[first], len(errors), rounds):
+        sizes, counts = edges[last] - edges[first], before[last] - before[first]
+        if (
+            _quietest(np.array(np.broadcast_arrays(rounds, len(errors), sizes, counts)), _FAR_FEWER)
+            is not None
+        ):
             return "a long stretch of rounds"
-    return None
+    # The opening depends on the number of errors alone, so they are still evenly spread in it.
+    opening = min(rounds, rounds * _ENOUGH_ERRORS // len(errors))
+    errors = errors[: np.searchsorted(errors, opening)]
+    return next(filter(None, (_quiet_turn(errors, opening, *family) for family in _TURNS)), None)
 
 
-def _too_few(counts: Ints, sizes: Ints, errors: int, rounds: int) -> bool:
-    """One family of subsets. The strides, the halves and the stretches share the alarm evenly."""
-    level = FALSE_ALARM / (len(_STRIDES) + 2) / len(counts)
-    far = _FAR_FEWER * counts * (rounds - sizes) < (errors - counts) * sizes
-    tails = log_hypergeometric_at_most(rounds, errors, sizes[far], counts[far])
-    return bool((tails < math.log(level)).any())
+def _quiet_turn(
+    errors: Ints, rounds: int, widths: Iterable[int], periods: Iterable[int]
+) -> str | None:
+    """It counts the lines that have an error, and not the errors, so a burst is no evidence."""
+    subsets = []
+    for width in widths:
+        if (total := rounds // width) < _FEWEST_LINES:
+            break
+        lines = errors // width
+        lines = lines[(np.diff(lines, prepend=-1) > 0) & (lines < total)]
+        for period in periods:
+            for phase, count in enumerate(np.bincount(lines % period, minlength=period).tolist()):
+                size = len(range(phase, total, period))
+                subsets.append((width, period, total, len(lines), size, count))
+    if not subsets or (index := _quietest(np.array(subsets).T[2:], _NEXT_TO_NONE)) is None:
+        return None
+    width, period = subsets[index][:2]
+    unit = "round" if width == 1 else f"run of {width:,} rounds"
+    return f"every {_ORDINALS.get(period, f'{period}th')} {unit}"
+
+
+def _quietest(subsets: Ints, factor: int) -> int | None:
+    """Which of one family of subsets has the least likely count, if chance cannot explain it."""
+    totals, marked, sizes, counts = subsets
+    far = np.flatnonzero(factor * counts * (totals - sizes) < (marked - counts) * sizes)
+    if not len(far):
+        return None
+    tails = log_hypergeometric_at_most(totals[far], marked[far], sizes[far], counts[far])
+    return int(far[tails.argmin()]) if (tails < math.log(_SHARE / len(counts))).any() else None

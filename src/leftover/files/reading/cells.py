@@ -209,5 +209,5 @@ def _not_a_bit(cells: Cells, label: str, states: Sequence[str]) -> str:
         return "is not a bit; write outcomes of +1 and -1 as 0 and 1"
     return (
         "is not 0, 1 or a state H, V, D, A. If it marks a round without a detection, name it with "
-        f"`no_detection`; but {DOUBLE_CLICK_RULE}"
+        f"`no_detection`; but {DOUBLE_CLICK_RULE}. If it is a title, start its line with #"
     )

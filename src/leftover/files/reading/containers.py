@@ -84,7 +84,7 @@ def from_workbook(source: Source, options: ReadOptions) -> BitString | Table:
     content = from_text(
         name, text, "text" if options.format in ("auto", "xlsx") else options.format, options
     )
-    if isinstance(content, BitString) and not content.heading and names_bases(sheet):
+    if isinstance(content, BitString) and names_bases(sheet):
         content = replace(content, heading=sheet)
     others = [f"sheet {quoted(other)}" for other in sheets if other != sheet]
     return noted(content, "", dropped=lambda: others)

@@ -2,8 +2,8 @@
 
 A sequence has at most one pair of brackets, around all of it. Its values stand alone or in equal
 groups, and one to a line or in lines of one width. Empty lines, comments and unusual gaps may
-interrupt it, unless they cut it into like parts. The grammar sees only where values stand, so it
-serves bits, hex, bytes and states alike.
+interrupt it, unless they cut it into parts that could be series. The grammar sees only where
+values stand, so it serves bits, hex, bytes and states alike.
 """
 
 import re
@@ -22,9 +22,16 @@ _VALUE = ord("x")
 _NARROWEST = 8
 # Nobody wraps a few lines wider than this.
 _WIDEST = 128
-# The ratio within which parts are alike. A space or an empty line may be an accident; a comment
-# or a semicolon is none, and a sifted key is about half as long as its bases.
+# The ratio within which parts are alike. An empty line may be an accident; a comment or another
+# separator is none, and may not even stand between unlike parts that are as long as a short key.
 _STRAY, _DELIBERATE = 1.05, 4.0
+_SHORTEST_SERIES = 64
+# Bases outnumber their bits by up to this ratio once a test sample of a fifth is gone.
+_SAMPLED = 1.25
+# Sifting keeps half of the rounds, to within this many standard deviations in 99 runs of 100.
+_SIFTING_DEVIATIONS = 2.6
+# More extra spaces than this align the values, and divide nothing.
+_MOST_DIVIDERS = 4
 _BLANK_ROUNDS = ". If empty lines are rounds without a detection, pass `blank_rows` undetected"
 
 
@@ -63,12 +70,14 @@ def check_flat(
         if (cut := cut_between_like_parts(cuts, int(ends[-1]), spread)) is not None:
             raise series.refusal(
                 int(np.searchsorted(totals, cut, "right")),
-                f"{what} after {cut:,} of {ends[-1]:,} values makes pairs or like sections",
+                f"{what} after {cut:,} of {ends[-1]:,} values makes pairs or sections",
                 hint,
             )
 
     comments = totals[np.minimum(np.array(series.comment_lines, np.intp), len(totals) - 1)]
     refuse_parts(comments, "a comment", _DELIBERATE)
+    steps = np.diff(lines)
+    before_gap = np.flatnonzero(steps > steps.min(initial=len(totals)))
     group = 0
     if sizes.max() > 1:
         group = (
@@ -78,19 +87,21 @@ def check_flat(
         short = _short_lines(series, shape, sizes, lines, group, not digit_bits)
         refuse_parts(ends[short], "a short line", None)
         cuts, has_marks = _unusual_gaps(shape, ends)
-        refuse_parts(cuts, "another separator", _DELIBERATE if has_marks else _STRAY)
+        divides = has_marks or len(np.unique(cuts)) <= _MOST_DIVIDERS
+        refuse_parts(cuts, "another separator", _DELIBERATE if divides else _STRAY)
+        # A line that wrapping does not explain, and then a gap, end a series of any length.
+        full = np.delete(sizes[:-1], before_gap)[1:]
+        for index in before_gap[sizes[before_gap] < full.min()] if len(full) else ():
+            if index:
+                raise series.refusal(lines[index], "a short line and a gap end a section")
     if (
         not group
         and len(lines) > 2 * _NARROWEST
         and _usual_lines(shape, digit_bits) < 0.7 * len(lines)
     ):
         raise series.refusal(lines[0], "the values stand in lines of two kinds")
-    # Full lines on either side of a gap, and then a short one, are not two equal series.
-    if gaps and len(lines) > 1 and sizes[-1] >= sizes[:-1].min():
-        steps = np.diff(lines)
-        refuse_parts(
-            np.union1d(ends[:-1][steps > steps.min()], comments), "a gap", _STRAY, _BLANK_ROUNDS
-        )
+    if gaps:
+        refuse_parts(np.union1d(ends[before_gap], comments), "a gap", _STRAY, _BLANK_ROUNDS)
 
 
 def _check_entries(series: Series, shape: bytes) -> None:
@@ -225,7 +236,10 @@ def _are_few(sizes: Counts) -> bool:
 
 
 def cut_between_like_parts(cuts: Counts, total: int, spread: float | None) -> int | None:
-    """A cut that shows series, whose lengths are equal or within a factor of `spread`."""
+    """A cut that shows series, whose lengths are equal or within a factor of `spread`.
+
+    With a `spread`, it is also enough that the two longest parts could be bases and their bits.
+    """
     cuts = np.unique(cuts[(cuts > 0) & (cuts < total)])
     if not len(cuts):
         return None
@@ -241,4 +255,11 @@ def cut_between_like_parts(cuts: Counts, total: int, spread: float | None) -> in
     like = (parts * spread >= middle) & (parts <= middle * spread)
     if like.sum() > 1 and parts[like].sum() > 0.6 * total and (middle > 1 or spread > _STRAY):
         return int(cuts[like.argmax()])
-    return None
+    shorter, longer = ordered[-2:]
+    if spread > _STRAY:
+        are_series = shorter >= _SHORTEST_SERIES
+    else:
+        is_sifted = abs(2 * shorter - longer) <= _SIFTING_DEVIATIONS * longer**0.5
+        are_series = shorter >= _SHORTEST_SERIES and shorter + longer > 0.9 * total
+        are_series = are_series and (is_sifted or longer <= _SAMPLED * shorter)
+    return int(cuts[(parts >= shorter).argmax()]) if are_series else None

@@ -13,6 +13,7 @@ from leftover.errors import InputError
 from leftover.files.reading.arrays import from_arrays
 from leftover.files.reading.content import BitString, Table
 from leftover.files.reading.options import ReadOptions
+from leftover.files.reading.remarks import is_basis_file
 from leftover.files.reading.text import quoted, without_comments
 
 # Parsed JSON takes about ten times its size in memory.
@@ -33,9 +34,12 @@ def from_json(name: str, text: bytes, options: ReadOptions) -> BitString | Table
             f"{name} is larger than the limit for JSON of {MAX_JSON_BYTES:,} bytes; save it as CSV"
         )
     arrays: dict[str, NDArray[Any]] = {}
+    row_keys: dict[str, NDArray[np.int64]] = {}
     try:
         documents = list(_documents(name, text))
-        for label, array in _arrays("", documents if len(documents) > 1 else documents[0]):
+        for label, array in _arrays(
+            "", documents if len(documents) > 1 else documents[0], row_keys
+        ):
             if arrays.setdefault(label, array) is not array:
                 raise _repeated(name, label)
     except json.JSONDecodeError as error:
@@ -43,11 +47,37 @@ def from_json(name: str, text: bytes, options: ReadOptions) -> BitString | Table
             f"{name}, line {error.lineno:,}, character {error.colno:,} is not valid JSON "
             f"({error.msg}); write it with json.dump"
         ) from None
-    except (RecursionError, ValueError) as error:
+    except (RecursionError, OverflowError, ValueError) as error:
         if isinstance(error, InputError):
             raise
         raise InputError(f"{name} is nested too deeply, or holds an endless number") from None
-    return from_arrays(name, arrays, options)
+    content = from_arrays(name, arrays, options, by_name=True)
+    return _with_round_numbers(content, row_keys, options) if row_keys else content
+
+
+def _with_round_numbers(
+    content: BitString | Table, row_keys: dict[str, NDArray[np.int64]], options: ReadOptions
+) -> BitString | Table:
+    """The keys of the longest columns number the rounds, in a column of their own."""
+    import pyarrow
+
+    name, (first, numbers) = content.name, max(row_keys.items(), key=lambda item: len(item[1]))
+    for label, keys in row_keys.items():
+        if len(keys) == len(numbers) and (keys != numbers).any():
+            raise InputError(
+                f"{name}: {quoted(first)} and {quoted(label)} have different row keys; list the "
+                "same rounds in both, with null where nothing was detected"
+            )
+    if isinstance(content, Table):
+        headings, columns = list(content.headings), list(content.columns)
+    else:
+        headings, columns = [content.heading], [pyarrow.array(content.bits)]
+    if len(numbers) not in map(len, columns):
+        return content
+    if len(headings) == 1 and not options.named_columns:
+        headings = ["bases" if is_basis_file(name, options) else headings[0] or "bits"]
+    columns.append(pyarrow.array(numbers))
+    return Table(name, [*headings, "index"], columns, origin=content.origin)
 
 
 def _documents(name: str, text: bytes) -> Iterator[Any]:
@@ -71,13 +101,17 @@ def _repeated(name: str, key: str) -> InputError:
     return InputError(f"{name} has the key {quoted(key)} twice, and one would be lost; rename it")
 
 
-def _arrays(label: str, value: Any) -> Iterator[tuple[str, NDArray[Any]]]:
-    # pandas writes a column as an object whose keys are the row numbers.
+def _arrays(
+    label: str, value: Any, row_keys: dict[str, NDArray[np.int64]]
+) -> Iterator[tuple[str, NDArray[Any]]]:
+    # pandas writes a column as an object whose keys are the row numbers, in any order.
     if isinstance(value, dict) and len(value) > 1 and all(map(str.isdecimal, value)):
-        value = list(value.values())
+        keys = sorted(value, key=int)
+        row_keys[label] = np.array(list(map(int, keys)), np.int64)
+        value = [value[key] for key in keys]
     if isinstance(value, dict):
         for key, member in value.items():
-            yield from _arrays(f"{label}.{key}" if label else key, member)
+            yield from _arrays(f"{label}.{key}" if label else key, member, row_keys)
     elif not isinstance(value, list):
         yield label, np.array([str(value).encode("ascii", "replace")])
     elif value and all(isinstance(entry, dict) for entry in value):

@@ -4,7 +4,7 @@ import csv
 import itertools
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from leftover.files.reading.labels import is_value
@@ -16,6 +16,7 @@ from leftover.files.reading.titles import KEY_MATERIAL, is_declared, is_fault, s
 _DELIMITERS = "\t;,| "
 _MOST_TITLE_LINES = 200
 _LONGEST_HEADER = 8192
+_EMPTY_LINE = re.compile(rb"[ \t,;]*\n")
 _COMMENT = re.compile(r'\s*"?(?:' + COMMENT.decode() + ")+")
 
 
@@ -29,6 +30,8 @@ class Layout:
     """A table's header, or the last title line of a bit string."""
     label_bytes: int = 0
     """The length of a label such as `key:` on the first line of a bit string."""
+    titles: tuple[tuple[int, str], ...] = ()
+    """Each title and label, with its line counted from 0."""
 
 
 class _Line(NamedTuple):
@@ -41,21 +44,42 @@ class _Line(NamedTuple):
 def find_layout(text: bytes, options: ReadOptions) -> Layout:
     lines = list(_opening_lines(text))
     content = [line for line in lines if not line.is_comment]
+
+    def numbered(found: list[_Line]) -> tuple[tuple[int, str], ...]:
+        return tuple(
+            (text.count(b"\n", 0, line.start), line.text.strip(' \t,;"')) for line in found
+        )
+
     if header := _best_header(lines, options):
-        return header
-    count = len(list(titles([line.text for line in content], options)))
+        return replace(header, titles=numbered([n for n in content if n.end < header.start]))
+    set_off = [bool(_EMPTY_LINE.match(text, line.end)) for line in content]
+    count = len(list(titles([line.text for line in content], set_off, options)))
     start = content[count - 1].end if count else 0
     first = content[count] if count < len(content) else None
+    found = content[:count]
     if first and (label := split_label(first.text)):
         width = len(first.text.encode()) - len(label[1].encode())
-        return Layout(first.start, None, (label[0],), width)
+        found.append(first._replace(text=label[0]))
+        return Layout(first.start, None, (label[0],), width, numbered(found))
     if first and (options.named_columns or options.format == "table"):
         for delimiter in _DELIMITERS:
             if (width := len(_cells(first.text, delimiter))) > 1:
-                return Layout(start, delimiter, ("",) * width)
+                is_header = _numbers_the_columns(text, first, delimiter)
+                return Layout(first.end if is_header else start, delimiter, ("",) * width)
     # numpy.savetxt writes its header as a comment.
     above = [line for line in lines if first and line.start < first.start]
-    return Layout(start, None, (above[-1].text.strip(' \t,;"'),) if above else ())
+    return Layout(
+        start, None, (above[-1].text.strip(' \t,;"'),) if above else (), 0, numbered(found)
+    )
+
+
+def _numbers_the_columns(text: bytes, line: _Line, delimiter: str) -> bool:
+    """Whether this is pandas' header `,0,1`: no round, since the rows below all have an index."""
+    corner, *names = _cells(line.text, delimiter)
+    rows = text[line.end : line.end + _LONGEST_HEADER].decode(errors="ignore").split("\n")[:8]
+    index = [row.partition(delimiter)[0] for row in rows if row]
+    is_index = len(set(index)) == len(index) > 2 and all(index)
+    return not corner and all(map(str.isdecimal, names)) and is_index
 
 
 def holds_rounds(text: bytes, options: ReadOptions) -> bool:

@@ -4,15 +4,21 @@ import itertools
 import re
 from dataclasses import replace
 
-from leftover.errors import InputError
 from leftover.files.reading.bit_text import TO_SPACES, StrayValue, parse_bits
 from leftover.files.reading.content import BitString, Table, noted
 from leftover.files.reading.flatness import check_flat
 from leftover.files.reading.hex import looks_like_decimal, looks_like_hex, parse_decimal, parse_hex
 from leftover.files.reading.labels import is_value
 from leftover.files.reading.layout import find_layout
-from leftover.files.reading.names import OUTCOME_ROLES, Role, meaning_of
+from leftover.files.reading.names import OUTCOME_ROLES, Role, detector_of, meaning_of
 from leftover.files.reading.options import PACKING, ReadOptions
+from leftover.files.reading.remarks import (
+    distinct,
+    heading_among,
+    refuse_hidden_rounds,
+    refuse_sections,
+    refuse_word_of_bases,
+)
 from leftover.files.reading.series import Series
 from leftover.files.reading.source import check_round_count
 from leftover.files.reading.text import comments, quoted, without_comments
@@ -24,6 +30,7 @@ _TUPLES = re.compile(rb"\s*(?:[\[(]\s*)?[\[(][^\[\]()\n]{3,80}[\])][\s,]*[\[(]")
 _LETTERS = b"HVDAZXRhvdazxr+"
 _SERIES_ROLES = (*OUTCOME_ROLES, Role.BASIS)
 _MOST_LINES = 128
+_NAME_COLUMNS = "name the bits with `column`, or with `alice_column` and `bob_column`"
 
 
 def from_text(name: str, text: bytes, kind: str, options: ReadOptions) -> BitString | Table:
@@ -34,19 +41,29 @@ def from_text(name: str, text: bytes, kind: str, options: ReadOptions) -> BitStr
         text = rows_of_cells.replace(b"'", b"")
     layout = find_layout(text, options)
     body, first_line = text[layout.start :], 1 + text.count(b"\n", 0, layout.start)
-    remarks = comments(body)
+    every_comment = comments(text)
+    remarks = sorted([*layout.titles, *every_comment])
+    opening = re.match(rb"\s*", without_comments(body[: 1 << 16]) if every_comment else b"")
+    first_round = first_line - 1 + (opening[0].count(b"\n") if opening else 0)
     if kind != "digits":
-        _refuse_headings(name, body, first_line, remarks)
+        refuse_sections(name, [remark for remark in every_comment if remark[0] > first_round])
     content: BitString | Table
     if layout.delimiter:
+        refuse_hidden_rounds(name, body, first_line, layout.delimiter, len(layout.names))
+        if not options.named_columns and not any(map(_says_what_it_holds, layout.names)):
+            refuse_word_of_bases(name, distinct(remarks), _NAME_COLUMNS)
         table = _table(name, body, first_line, options, layout.delimiter, layout.names)
         content = noted(table, "table")
     else:
         if layout.label_bytes:
             body = b" " * layout.label_bytes + body[layout.label_bytes :]
-        lines = tuple(line for line, _ in remarks)
+        lines = tuple(line - first_line + 1 for line, _ in every_comment if line >= first_line - 1)
         series = Series(name, without_comments(body), first_line, lines, kind == "digits")
-        content = _from_series(series, body, layout.names[0] if layout.names else "", kind, options)
+        if lines and _is_column(series.text.lstrip()[:4096].translate(TO_SPACES)):
+            refuse_hidden_rounds(name, body, first_line, None, 1)
+        remarks = remarks if series.text.strip() else []
+        heading = heading_among(name, remarks, layout.names[0] if layout.names else "", options)
+        content = _from_series(series, body, heading, kind, options)
     header_lines = bool(layout.delimiter and any(layout.names))
     return noted(content, "", dropped=lambda: _dropped(text, layout.start, header_lines, options))
 
@@ -164,17 +181,9 @@ def _row(line: bytes) -> bytes | list[bytes]:
     return cells if 2 * sum(map(is_value, sample)) > len(sample) > 1 else []
 
 
-def _refuse_headings(name: str, body: bytes, first_line: int, found: list[tuple[int, str]]) -> None:
-    """A comment such as `# bits` between the rounds starts another series."""
-    start = re.match(rb"\s*", without_comments(body[: 1 << 16])) if found else None
-    above = start[0].count(b"\n") if start else 0
-    for line, words in found[:1000]:
-        if line > above and not is_value(words) and meaning_of(words).role in _SERIES_ROLES:
-            raise InputError(
-                f"{name}, line {first_line + line:,}: the comment {quoted(words)} starts a second "
-                "section. Give each series a column, or a file of its own (`alice_bases`, "
-                "`bob_bases`). Only if all are one party's outcomes, pass `format` digits"
-            )
+def _says_what_it_holds(heading: str) -> bool:
+    """Unlike `value` or `Alice`, which leave that to the title."""
+    return bool(re.search("(?i)bit|key|bas[ei]|state|pol|outcome", heading) or detector_of(heading))
 
 
 def _dropped(text: bytes, start: int, header_lines: int, options: ReadOptions) -> list[str]:

@@ -83,7 +83,7 @@ def comments(text: bytes) -> list[tuple[int, str]]:
         for match in pattern.finditer(text):
             line += text.count(b"\n", counted, match.end())
             counted = match.end()
-            found.append((line, match[0][:200].decode(errors="ignore").strip('\n\t "#%/`,;')))
+            found.append((line, match[0][:2000].decode(errors="ignore").strip('\n\t "#%/`,;')))
     return sorted(set(found))
 
 

@@ -17,13 +17,26 @@ KEY_MATERIAL = re.compile(
 _WORDLESS_TITLE = re.compile(
     r'[\s,;"]*(?:[-=*_]{3,}|\d+([-/.])\d\d?\1\d[\d :.TZ+]*|[a-zA-Z] *= *[\d.]+)[\s,;"]*'
 )
+_RULE = re.compile(r'[\s,;"]*[-=*_]{3,}[\s,;"]*')
 _NO_WORD = re.compile(r"(?i)[a-fx]+|[hvdaz]+|inf|infinity|err|error|div|ref|num")
-# What a logger writes in place of an outcome.
+# What a logger writes in place of an outcome. A title about the key may have the milder words.
 _FAULT = re.compile(
-    r"(?i)time.?out|timed|error(?!.?(?:rate|corr))|fail|fault\b|invalid|overflow|\blost|\bmiss"
-    r"|\bno[ _-]|\bnot\b|click|unknown|dropped|dark|saturat"
+    r"(?i)time.?out|timed|fail|fault\b|invalid|overflow|overrun|busy|unavailable|disconnect|saturat"
 )
-_TOPIC = re.compile(r"(?i)key|\bbits|bytes?\b|\brun|alice|bob|qkd|bb84|experiment|:\s*$")
+_MILD_FAULT = re.compile(
+    r"(?i)error(?!.?(?:rate|corr))|\blost|\bmiss|\bno[ _-]|\bnot\b|click|unknown|dropped|dark"
+)
+_KEY_TOPIC = re.compile(
+    r"(?i)key|\bbits|bytes?\b|\brun(?!n)|qkd|bb84|experiment|sifted|qber|\beve\b|eavesdrop|:\s*$"
+)
+# Words of a title, a setting such as `Operator: Ann`, and the names that programs give a column.
+_TOPIC = re.compile(
+    r"(?i)\b(?:raw|data|results?|outcomes|measure\w+|record\w*|export\w*|generated|random|counts"
+    r"|photons|output|sequence|string|lab|test|block|session|bas[ie]s)\b|\w *[:=] *\S"
+    r"|\d([-/.])\d\d?\1\d|^\W*(?:untitled|unnamed|var|col|column|field|series|sheet|table)[\W\d_]*$"
+)
+# A logger's message is no longer than this many words.
+_LONGEST_MESSAGE = 6
 _LABEL = re.compile(
     r"""[ \t"']*([^\W\d_][^:=\[\]{}]{0,80}?)["' ]*[:=](?:"? *[,;\t])?"""
     r"""|[ \t"']*([^\W\d_](?:[^\W\d]|['.]| (?=[^\W\d]{2}))*\b)["']?(?: *[,;\t]| +)"""
@@ -40,33 +53,51 @@ def split_label(line: str) -> tuple[str, str] | None:
         return None
     if (is_value(label) and "=" not in match[0]) or is_fault(label):
         return None
-    return label.strip(), line[match.end() :]
+    rest = line[match.end() :]
+    return None if rest.isalpha() and is_fault(rest) else (label.strip(), rest)
 
 
-def titles(lines: list[str], options: ReadOptions) -> Iterator[str]:
-    """The opening lines that cannot be data. The last of `lines` is a round, if any is."""
+def titles(lines: list[str], set_off: list[bool], options: ReadOptions) -> Iterator[str]:
+    """The opening lines that cannot be data. The last of `lines` is a round, if any is.
+
+    `set_off` tells which have an empty line below them.
+    """
     below_heading = False
     round_cells = len(_plain_cells(lines[-1])) if lines else 0
     # Where each line is one round, any short line could be a round that went wrong.
     is_column = bool(lines) and len(lines[-1].strip(' \t,;"').split(",")[0]) < 32
     is_column = is_column and round_cells < 8 and not re.search(r"[01]{8}", lines[-1])
     above_bits = sum(bool(re.fullmatch(r"[\da-fx]{2,4}\W*", line)) for line in lines) < 2
-    for line in lines:
+    # No round stands above a heading or a rule.
+    ends = [n for n, line in enumerate(lines) if _is_heading(line) or _RULE.fullmatch(line)]
+    for index, line in enumerate(lines):
         cells = _plain_cells(line)
         values = sum(cell in ("0", "1") for cell in cells)
         if KEY_MATERIAL.search(line) or values > (len(cells) != round_cells):
             return
-        if is_declared(cells, options) or is_fault(line) or _labels_a_value(line, above_bits):
+        if is_declared(cells, options) or _labels_a_value(line, above_bits):
             return
-        is_heading = meaning_of(line).role is not Role.OTHER and not is_value(line)
+        if is_column and is_fault(line):
+            return
         words = [word for word in re.findall(r"[^\W\d_]+", line) if _is_word(word)]
-        # One word is more likely a spoilt value than a title, above all below a heading.
-        may_be_value = below_heading or (is_column and not _TOPIC.search(line))
-        parts = len(words) + bool(words and not below_heading and re.search(r"\W\d", line))
-        if not (is_heading or _WORDLESS_TITLE.fullmatch(line) or parts > may_be_value):
+        is_title = (
+            not is_column
+            or set_off[index]
+            or index < max(ends, default=0)
+            or len(line.split()) > _LONGEST_MESSAGE
+            or _KEY_TOPIC.search(line)
+            or _TOPIC.search(line)
+        )
+        # Below a heading, one word is more likely a spoilt value.
+        is_title = is_title and len(words) > below_heading
+        if not (is_title or _is_heading(line) or _WORDLESS_TITLE.fullmatch(line)):
             return
-        below_heading |= is_heading
+        below_heading |= _is_heading(line)
         yield line
+
+
+def _is_heading(line: str) -> bool:
+    return meaning_of(line).role is not Role.OTHER and not is_value(line)
 
 
 def _plain_cells(line: str) -> list[str]:
@@ -79,7 +110,8 @@ def is_declared(cells: list[str], options: ReadOptions) -> bool:
 
 
 def is_fault(line: str) -> bool:
-    return len(line.split()) <= 6 and bool(_FAULT.search(line)) and not _TOPIC.search(line)
+    is_mild = _MILD_FAULT.search(line) and not _KEY_TOPIC.search(line)
+    return len(line.split()) <= _LONGEST_MESSAGE and bool(is_mild or _FAULT.search(line))
 
 
 def _labels_a_value(line: str, above_bits: bool) -> bool:

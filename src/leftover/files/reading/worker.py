@@ -169,8 +169,8 @@ def _flattened(name: str, value: Any) -> Named:
     if array.dtype == object and all(np.size(cell) <= 1 for cell in array.flat):
         cells = [str(np.ravel(cell)[0]) if np.size(cell) else "" for cell in array.flat]
         array = np.reshape(cells, array.shape)
-    if not array.dtype.hasobject:
-        yield name, array
+    # Nested cells are not read, but their name and size must still be known.
+    yield name, np.zeros(sum(map(np.size, array.flat)), "V1") if array.dtype.hasobject else array
 
 
 def _members(stream: io.BytesIO) -> Named:
