@@ -45,8 +45,8 @@ if TYPE_CHECKING:
     from leftover.store.inventory import Inventory as Inventory
     from leftover.studies.inspection import Inspection as Inspection
     from leftover.studies.inspection import inspect as inspect
+    from leftover.studies.points import Point as Point
     from leftover.studies.reproduction import reproduce as reproduce
-    from leftover.studies.sweep import Point as Point
     from leftover.studies.sweep import sweep as sweep
 
 # Loaded on first use, so that the command starts quickly.
@@ -70,7 +70,7 @@ _HOMES = {
     "LinkRun": "keystore.linking",
     "MinBlock": "analyses.min_block",
     "NumericalError": "errors",
-    "Point": "studies.sweep",
+    "Point": "studies.points",
     "ReatPlan": "analyses.reat",
     "Record": "core.record",
     "Source": "analyses.decoy.source",
