@@ -49,13 +49,13 @@ def test_a_quiet_column_or_line_is_named(width, series, named):
     assert named in quiet_rounds(wrong.view(np.uint8))
 
 
-def test_bursts_and_mild_periods_are_not_taken_for_turns():
+def test_bursts_and_mild_periods_draw_none():
     rng, rounds = np.random.default_rng(2), np.arange(30_000)
     for length in [5, 30, 100] * 10:
         bursts = np.convolve(rng.random(len(rounds)) < 0.04 / length, np.ones(length), "same") > 0
         for rates in (0.5 * bursts, 0.01 + 0.02 * (rounds // length % 2)):
             wrong = (rng.random(len(rounds)) < rates).view(np.uint8)
-            assert not (quiet_rounds(wrong) or "").startswith("every")
+            assert quiet_rounds(wrong) is None
 
 
 def test_a_records_warning_reaches_the_summary_once():

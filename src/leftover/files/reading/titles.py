@@ -80,7 +80,7 @@ def titles(lines: list[str], set_off: list[bool], options: ReadOptions) -> Itera
         if is_column and is_fault(line):
             return
         words = [word for word in re.findall(r"[^\W\d_]+", line) if _is_word(word)]
-        is_title = (
+        is_title = bool(
             not is_column
             or set_off[index]
             or index < max(ends, default=0)
