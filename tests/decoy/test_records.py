@@ -74,6 +74,9 @@ def test_a_fault_in_a_late_piece_names_its_line(monkeypatch):
     path.write_text(path.read_text().replace("\n70000,", "\n69998,"))
     with pytest.raises(InputError, match=r"line 70,002.*69998 follows pulse 69999"):
         read(path)
+    path.write_text(path.read_text().replace("\n60000,", "\n#60000,"))
+    with pytest.raises(InputError, match=r"line 60,002: a cell starts with #"):
+        read(path)
 
 
 def test_the_layout_of_a_byte_is_declared_and_checked():

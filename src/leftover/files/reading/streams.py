@@ -16,6 +16,7 @@ from leftover.files.reading.formats import format_of
 from leftover.files.reading.joining import PulseLog
 from leftover.files.reading.layout import find_layout
 from leftover.files.reading.options import ReadOptions
+from leftover.files.reading.remarks import refuse_hidden_rounds
 from leftover.files.reading.side import Side, alone
 from leftover.files.reading.source import STANDARD_INPUT, Source, chunks
 from leftover.files.reading.text import encoding_of, to_utf8
@@ -80,6 +81,7 @@ def _tables(name: str, options: ReadOptions) -> Iterator[Table]:
         start = 0 if layout else (layout := find_layout(text, options)).start
         assert layout and layout.delimiter
         first_line = line + text.count(b"\n", 0, start)
+        refuse_hidden_rounds(name, text[start:], first_line, layout.delimiter, len(layout.names))
         keep = options.blank_rows == "undetected"
         table = parse_table(
             text[start:], name, first_line, layout.delimiter, layout.names, keep_empty_lines=keep
