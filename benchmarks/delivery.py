@@ -151,8 +151,20 @@ def fetching_rate(port, tls, clients, answers):
     return speed
 
 
-def one_round(ports, a, b, seconds):
+def sync_seconds(folder, count=20):
+    """The disk's own pace. A commit waits for six syncs."""
+    with (folder / "probe").open("wb", buffering=0) as file:
+        for number in range(count + 1):
+            if number == 1:
+                started = time.perf_counter()
+            os.pwrite(file.fileno(), os.urandom(32), 0)
+            os.fsync(file.fileno())
+    return (time.perf_counter() - started) / count
+
+
+def one_round(folder, ports, a, b, seconds):
     small, hers, his, empty = ports
+    yield "one bare synced write, ms", 1000 * sync_seconds(folder)
     for clients in (1, CLIENTS):
         batches, answers = measure(hers, a, clients, seconds, BATCH, 1000)
         yield f"batches of 100, {clients} at a time: enc_keys, keys a second", 100 * batches
@@ -181,7 +193,7 @@ def main(seconds=1.0, parent=None):
         his = stack.enter_context(server(folder, "large-bob", "B", "A"))
         ports = small, hers, his, stack.enter_context(empty_server(folder))
         tls = [client_context(folder, name) for name in "AB"]
-        rounds = [dict(one_round(ports, *tls, float(seconds))) for _ in range(REPEATS)]
+        rounds = [dict(one_round(folder, ports, *tls, float(seconds))) for _ in range(REPEATS)]
     print(f"median (least to most) of {REPEATS} rounds")
     for label in rounds[0]:
         values = sorted(each[label] for each in rounds)
