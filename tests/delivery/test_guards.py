@@ -11,10 +11,12 @@ from pathlib import Path
 import pytest
 
 from leftover.delivery import http as routes
+from leftover.delivery.server import serving
 from leftover.delivery.tls import write_trial_certificates
+from leftover.store import database
 from leftover.store.lanes import Lanes
 from leftover.store.store import Store
-from tests.delivery.sites import Sites, answer, context
+from tests.delivery.sites import Sites, answer, context, service
 from tests.link.pair import PATIENCE, eventually
 from tests.store.filled import add_key, filled, traces
 
@@ -96,6 +98,32 @@ def test_a_caller_who_leaves_while_the_store_is_busy_costs_no_key(sites):
         connection.unwrap()
         assert sites.a.issue("nobody").code == 400
     assert sites.a.call("B/status").fields["stored_key_count"] == 625
+
+
+def test_a_journal_that_cannot_be_overwritten_costs_no_key(sites, monkeypatch, caplog):
+    def full(journal):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(database, "_overwrite", full)
+    keys = sites.a.issue("B").keys | sites.a.issue("B").keys
+    assert len(keys) == 2 and caplog.text.count("not overwritten") == 1
+
+
+def test_a_caller_who_never_reads_is_dropped(tmp_path, certificates, monkeypatch):
+    lost, connection_lost = [], routes.Connection.connection_lost
+    monkeypatch.setattr(routes, "UNREAD_SECONDS", 0.1)
+    monkeypatch.setattr(
+        routes.Connection, "connection_lost", lambda *a: lost.append(1) or connection_lost(*a)
+    )
+    request = b"GET /api/v1/keys/B/enc_keys?number=100&size=65536 HTTP/1.1\r\nHost: kme\r\n\r\n"
+    with ExitStack() as stack:
+        sites = Sites(stack, filled(tmp_path, [20_000_000])[0][:1], certificates)
+        sites.addresses = [
+            stack.enter_context(serving(service(*sites.paths, certificates, 0), print)).address
+        ]
+        sites.socket().sendall(12 * request)
+        eventually(lambda: lost)
+        assert sites.left() > 10_000_000 - 12 * 819_200
 
 
 def test_a_failing_store_gives_503_and_no_key(sites, monkeypatch):

@@ -6,6 +6,7 @@ import pytest
 
 from leftover.errors import InputError
 from leftover.store import handover, uses
+from leftover.store.inventory import inventory
 from leftover.store.lanes import Missing, Shortage
 from leftover.store.store import Store
 from tests.link.pair import ROLES, secret_bytes
@@ -68,7 +69,10 @@ def test_a_take_that_is_heard_late_withdraws_the_key_and_warns(pair, sides):
     assert heard == {ids[0]: True, ids[1]: False, ids[2]: False}
     assert [ids[0] in text for text in run.notices if "WARNING" in text] == [True]
     assert not traces(server.path, KEYS[:3]) and [*drain(server)] == [4]
+    assert [ids[0] in text for text in pair.run([]).notices] == [True]  # now the taker hears
     assert not pair.run([]).notices
+    for store in (taker, server):
+        assert f"WARNING: key {ids[0]}" in str(inventory(store, False))
 
 
 def test_many_takes_are_told_by_a_bound_that_both_sides_keep(pair, sides):
@@ -83,7 +87,26 @@ def test_many_takes_are_told_by_a_bound_that_both_sides_keep(pair, sides):
     for store in (taker, server):
         with pytest.raises(Shortage):
             served(store, lambda lanes: lanes.issue(1, 1))
-        assert len(handover.take_bits(store, ids[0])) == 512
+        assert "for applications" in refusal(store, ids[0])
+    assert len(handover.take_bits(server, many[-1])) == 16
+
+
+@pytest.mark.parametrize("cause", ["many takes", "a failed take"])
+def test_a_key_that_the_peer_has_served_from_cannot_be_taken_after_contact(pair, sides, cause):
+    taker, server, ids = sides
+    if cause == "many takes":
+        for store in (taker, server):
+            store.connection.execute("PRAGMA synchronous = OFF")
+            many = [add_key(store, b"xx") for _ in range(uses.MAX_LISTED + 1)]
+        for key_id in many:
+            handover.take_bits(taker, key_id)
+    else:
+        with pytest.raises(InputError, match="still stored"):
+            handover.take(taker, ids[0], taker.path / "not a folder", bytes)
+    served(server, lambda lanes: lanes.issue(1, 8))
+    for _ in range(3):
+        pair.run([])
+        assert "for applications" in refusal(taker, ids[0])
 
 
 def test_a_store_made_for_serving_tells_the_peer_before_any_key_exists(run, pair):

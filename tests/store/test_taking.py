@@ -39,7 +39,7 @@ def restore(content):
     disk.remove_files(copies())
 
 
-def test_whichever_sync_fails_the_key_is_in_one_named_place(run, key, monkeypatch):
+def test_whichever_sync_fails_the_key_is_in_one_named_place(run, key, monkeypatch, caplog):
     fresh, fsync, fates = Path("alice.db").read_bytes(), os.fsync, set()
     for number in itertools.count():
         restore(fresh)
@@ -50,8 +50,10 @@ def test_whichever_sync_fails_the_key_is_in_one_named_place(run, key, monkeypatc
             result = run(TAKE)
         if next(calls) <= number:
             break
-        assert result.code == 2
-        if traces(Path("alice.db"), [key]):
+        if result.code == 0:
+            assert "not overwritten" in caplog.text
+            caplog.clear()
+        elif traces(Path("alice.db"), [key]):
             assert not copies() and "still stored" in result.err
             fates.add("stored")
         else:
@@ -60,7 +62,7 @@ def test_whichever_sync_fails_the_key_is_in_one_named_place(run, key, monkeypatc
             fates.add(path.name[:5])
         run(TAKE)
         assert copies() == {Path("out/a.key").absolute(): key}
-    assert result.code == 0 and fates == {"stored", ".left", "a.key"}
+    assert result.code == 0 and fates == {"stored", "a.key"}
 
 
 def test_a_key_is_not_erased_if_its_folder_cannot_be_synced(run, key, monkeypatch):

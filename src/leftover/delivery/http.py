@@ -19,6 +19,8 @@ from leftover.store.database import StoreFault
 REQUEST_SECONDS = 3.0
 """For the TLS handshake, for a request's head, and for its body."""
 IDLE_SECONDS = 120.0
+UNREAD_SECONDS = 10.0
+"""For a caller to read on, once its answers have filled the buffers."""
 MAX_BODY_BYTES = 256 * 1024
 _ROUTE = re.compile(r"/api/v1/keys/([^/]+)/(status|enc_keys|dec_keys)/?")
 _HEADERS = {"Content-Type": "application/json", "Cache-Control": "no-store"}
@@ -44,6 +46,7 @@ class Connection(web.RequestHandler):
         self.caller: str | None = None
         self.answering = False
         self._deadline: asyncio.TimerHandle | None = None
+        self._unread: asyncio.TimerHandle | None = None
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         super().connection_made(transport)
@@ -59,7 +62,20 @@ class Connection(web.RequestHandler):
 
     def connection_lost(self, exc: BaseException | None) -> None:
         self.stop_clock()
+        if self._unread:
+            self._unread.cancel()
         super().connection_lost(exc)
+
+    def pause_writing(self) -> None:
+        super().pause_writing()
+        if self.transport:
+            loop = asyncio.get_running_loop()
+            self._unread = loop.call_later(UNREAD_SECONDS, self.transport.abort)
+
+    def resume_writing(self) -> None:
+        if self._unread:
+            self._unread.cancel()
+        super().resume_writing()
 
     def stop_clock(self) -> None:
         if self._deadline:

@@ -13,8 +13,7 @@ from leftover.store.store import Store, StoredKey
 
 _WITHDRAWN = {
     False: "Key {} went to a file on the other side, so it is erased here, unserved.",
-    True: "WARNING: key {} went to a file on the other side, and some of its bits may already have "
-    "been served here. Do not use that file. The rest of the key is erased.",
+    True: uses.CLASH_WARNING,
 }
 
 
@@ -50,7 +49,9 @@ class Agreement:
         if (usage := uses.usage(self.store.connection)) == self._told:
             return None
         self._told = usage
-        return Usage.model_validate(usage._asdict() | {"taken": list(usage.taken)})
+        return Usage.model_validate(
+            usage._asdict() | {"taken": list(usage.taken), "clashes": list(usage.clashes)}
+        )
 
     def hear(self, news: Usage | None) -> None:
         if news:

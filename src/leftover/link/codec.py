@@ -44,6 +44,7 @@ class Usage(Control):
     issued: Count
     taken: list[Text]
     taken_up_to: Text | None
+    clashes: list[Text]
 
 
 class Hello(Control):

@@ -1,11 +1,12 @@
 """The store's SQLite file: its upgrades, permissions, transactions and lock."""
 
 import fcntl
+import logging
 import os
 import sqlite3
 import stat
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from leftover.core.disk import make_folder
@@ -17,6 +18,7 @@ StoreFault = sqlite3.Error
 
 _BUSY_SECONDS = 60
 _WIPE_BYTES = 1 << 20
+_UNWIPED = "%s was deleted but not overwritten (%s), so free disk blocks may hold key bits"
 _SETTINGS = (
     # A commit must survive a power cut.
     "synchronous = EXTRA",
@@ -30,6 +32,7 @@ _SETTINGS = (
 
 class _Connection(sqlite3.Connection):
     journal: str
+    warned = False
 
 
 @contextmanager
@@ -128,12 +131,21 @@ def transaction(database: sqlite3.Connection) -> Iterator[None]:
         with database:
             yield
             journal = None
-            with _as_fault(), suppress(FileNotFoundError):  # nothing was changed
+            try:
                 journal = os.open(getattr(database, "journal", ""), os.O_WRONLY)
                 stack.callback(os.close, journal)
-        if journal is not None:
-            with _as_fault():
+            except FileNotFoundError:
+                pass  # nothing was changed
+            except OSError as error:
+                raise sqlite3.OperationalError(f"its journal: {error.strerror}") from None
+        try:
+            if journal is not None:
                 _overwrite(journal)
+        except OSError as error:
+            # The commit stands, so raising would destroy the keys that it has erased.
+            if isinstance(database, _Connection) and not database.warned:
+                database.warned = True
+                logging.getLogger("leftover").warning(_UNWIPED, database.journal, error.strerror)
 
 
 def _overwrite(journal: int) -> None:
@@ -143,14 +155,6 @@ def _overwrite(journal: int) -> None:
         while left > 0:
             left -= os.write(journal, bytes(min(left, _WIPE_BYTES)))
         os.fsync(journal)
-
-
-@contextmanager
-def _as_fault() -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise sqlite3.OperationalError(f"cannot erase its journal: {error.strerror}") from None
 
 
 @contextmanager

@@ -52,6 +52,7 @@ def take(store: Store, key_id: str, out: Path, encode: Callable[[Bits], bytes]) 
         with transaction(store.connection):
             if _draft(store, key_id) != draft:
                 raise InputError(f"another process is taking key {key_id}")
+            _require_ready(key_id, store.key(key_id).state)
             _write(draft, encode(_material(store, key_id)))
             _erase(store, key_id)
         with transaction(store.connection):
@@ -76,20 +77,30 @@ def drafts(store: Store) -> dict[str, Path]:
 
 
 def _claim(store: Store, key_id: str, draft: Path | None) -> None:
-    if (state := store.key(key_id).state) != "ready":
-        raise InputError(f"key {key_id} {_REFUSALS[state]}")
-    if (earlier := _draft(store, key_id)) and remove_files([earlier]):
+    state, earlier = store.key(key_id).state, _draft(store, key_id)
+    # A copy is removed only while the store holds the key too.
+    if earlier and _material_is_held(store, key_id) and remove_files([earlier]):
         raise InputError(f"an interrupted take left a copy of the key in {earlier}; delete it")
-    uses.keep_for_files(store.connection, [key_id])
+    _require_ready(key_id, state)
     store.connection.execute(
         "UPDATE keys SET draft = ? WHERE id = ?", (draft and bytes(draft), key_id)
     )
 
 
+def _require_ready(key_id: str, state: str) -> None:
+    if state != "ready":
+        raise InputError(f"key {key_id} {_REFUSALS[state]}")
+
+
+def _material_is_held(store: Store, key_id: str) -> bool:
+    query = "SELECT state FROM keys WHERE id = ?"
+    return store.connection.execute(query, (key_id,)).fetchone()[0] == "ready"
+
+
 def _tidy(store: Store, key_id: str, draft: Path, out: Path) -> str:
     """Removes the draft only if the store is known to hold the key. Says where the key is."""
     with suppress(sqlite3.Error):
-        if store.key(key_id).state == "ready":
+        if _material_is_held(store, key_id):
             copy = f", and a copy is left in {draft}" if remove_files([draft]) else ""
             return f"the key is still stored{copy}"
     if os.path.lexists(draft):
@@ -109,6 +120,7 @@ def _material(store: Store, key_id: str) -> Bits:
 
 
 def _erase(store: Store, key_id: str) -> None:
+    uses.keep_for_files(store.connection, [key_id])
     store.connection.execute(
         "UPDATE keys SET state = 'taken', material = NULL WHERE id = ?", (key_id,)
     )

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 
 from leftover.core.results import Report, Result
-from leftover.store import handover
+from leftover.store import handover, uses
 from leftover.store.store import Store, StoredKey
 
 
@@ -25,14 +25,17 @@ class Inventory(Result):
     """What this side can still issue to applications."""
     unfinished_takes: dict[str, str]
     """The file in which an interrupted take has left each of these keys."""
+    clashes: tuple[str, ...]
+    """Keys that may have been both taken and served. Their files must not be used."""
 
     def report(self) -> Report:
         fields = asdict(self)
         del fields["pool_capacity"]
         if not self.serving:
             del fields["serving"], fields["unserved_bits"]
-        if not self.unfinished_takes:
-            del fields["unfinished_takes"]
+        for name in ("unfinished_takes", "clashes"):
+            if not fields[name]:
+                del fields[name]
         rows = [f"{k.key_id:<17}{k.state:<13}{k.net_key_bits:>11,}  {k.created}" for k in self.keys]
         ready = sum(key.state == "ready" for key in self.keys)
         lines = [
@@ -48,7 +51,7 @@ class Inventory(Result):
             )
         for key_id, path in self.unfinished_takes.items():
             lines.append(f"An interrupted take left key {key_id} in {path}; take it again.")
-        return Report(fields, lines)
+        return Report(fields, [*lines, *map(uses.CLASH_WARNING.format, self.clashes)])
 
 
 def inventory(store: Store, everything: bool) -> Inventory:
@@ -64,5 +67,6 @@ def inventory(store: Store, everything: bool) -> Inventory:
         eps_spent=status.eps_spent,
         serving=status.serving,
         unserved_bits=status.unserved_bits,
+        clashes=uses.clashes(store.connection),
         unfinished_takes={key_id: str(path) for key_id, path in handover.drafts(store).items()},
     )

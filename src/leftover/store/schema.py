@@ -39,7 +39,7 @@ _DELIVERY = (
         peer_issued INTEGER NOT NULL)""",
     "INSERT INTO delivery VALUES (0, 0, 0, 0, 0)",
     "CREATE TABLE for_files (number INTEGER PRIMARY KEY)",
-    "INSERT INTO for_files SELECT number FROM keys WHERE state = 'taken' OR draft IS NOT NULL",
+    "INSERT INTO for_files SELECT number FROM keys WHERE state = 'taken'",
     """CREATE TABLE lots (
         number INTEGER PRIMARY KEY,
         start INTEGER NOT NULL,
