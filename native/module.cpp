@@ -6,6 +6,7 @@
 
 namespace leftover {
 void bind_hashing(nanobind::module_ m);
+void bind_inquiry(nanobind::module_ m);
 void bind_ldpc(nanobind::module_ m);
 void bind_polar(nanobind::module_ m);
 void bind_tails(nanobind::module_ m);
@@ -16,6 +17,7 @@ NB_MODULE(_native, m) {
   m.def("simd_level", &leftover::simd_level);
   m.def("set_simd_level", &leftover::set_simd_level);
   leftover::bind_hashing(m.def_submodule("hashing"));
+  leftover::bind_inquiry(m.def_submodule("inquiry"));
   leftover::bind_ldpc(m.def_submodule("ldpc"));
   leftover::bind_polar(m.def_submodule("polar"));
   leftover::bind_tails(m.def_submodule("tails"));

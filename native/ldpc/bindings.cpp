@@ -1,10 +1,8 @@
 #include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
-#include <memory>
-
+#include "arrays.h"
 #include "ldpc/decoder.h"
 #include "ldpc/graph.h"
 #include "ldpc/interleaver.h"
@@ -12,45 +10,26 @@
 namespace leftover {
 namespace {
 
-namespace nb = nanobind;
 using namespace nb::literals;
 using ldpc::Decoder;
 using ldpc::Graph;
 using ldpc::Interleaver;
-using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
-
-template <class T>
-using Array = nb::ndarray<T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
-
-template <class T>
-std::span<T> view(const Array<T>& array) {
-  return {array.data(), array.size()};
-}
-
-// Runs `compute` without the GIL, and hands its vector over to NumPy.
-template <class Compute>
-auto computed_array(Compute compute) {
-  using Vector = decltype(compute());
-  auto values = std::make_unique<Vector>();
-  {
-    nb::gil_scoped_release released;
-    *values = compute();
-  }
-  nb::capsule owner(values.get(), [](void* held) noexcept { delete static_cast<Vector*>(held); });
-  Vector& held = *values.release();
-  return nb::ndarray<nb::numpy, typename Vector::value_type, nb::ndim<1>>(held.data(),
-                                                                          {held.size()}, owner);
-}
+using Counts = std::vector<uint32_t>;
 
 }  // namespace
 
 void bind_ldpc(nb::module_ m) {
   nb::class_<Graph>(m, "Graph")
-      .def(nb::init<uint32_t, const std::vector<uint32_t>&>(), WithoutGil())
+      .def(nb::init<uint32_t, const Counts&, const Counts&>(), "rows"_a, "degree_counts"_a,
+           "probe_sizes"_a = Counts{}, WithoutGil())
+      .def_prop_ro("adopted", &Graph::adopted)
       .def_prop_ro("edge_count", &Graph::edge_count)
-      .def("syndrome", [](const Graph& graph, const Array<const uint32_t>& words, size_t count) {
-        return computed_array([&] { return graph.syndrome(view(words), count); });
-      });
+      .def(
+          "syndrome",
+          [](const Graph& graph, const Array<const uint32_t>& words, size_t stop, size_t start) {
+            return computed_array([&] { return graph.syndrome(view(words), stop, start); });
+          },
+          "words"_a, "stop"_a, "start"_a = 0);
 
   nb::class_<Interleaver>(m, "Interleaver")
       .def(nb::init<uint64_t, uint32_t>(), WithoutGil())
@@ -77,6 +56,12 @@ void bind_ldpc(nb::module_ m) {
           [](Decoder& decoder) {
             const ldpc::Progress progress = decoder.iterate();
             return std::pair(progress.unsatisfied, progress.confidence);
+          },
+          WithoutGil())
+      .def(
+          "extend",
+          [](Decoder& decoder, const Graph& graph, const Array<const uint8_t>& more, int prior) {
+            decoder.extend(graph, view(more), prior);
           },
           WithoutGil())
       .def("prune", &Decoder::prune, WithoutGil())

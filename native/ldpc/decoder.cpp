@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <stdexcept>
+#include <utility>
 
 #include "ldpc/check_rule.h"
 
@@ -22,15 +23,27 @@ uint32_t pack(std::span<const uint8_t> bits) {
   return word;
 }
 
+void add_parities(Lanes<int16_t>& targets, uint32_t parities) {
+  for (; parities; parities &= parities - 1) targets.lane[std::countr_zero(parities)] ^= kOdd;
+}
+
+int checked_prior(int prior) {
+  if (prior < 1 || prior > kMaxMessage) throw std::invalid_argument("the prior is out of range");
+  return prior;
+}
+
 }  // namespace
 
 Decoder::Decoder(const Graph& graph, uint32_t length, std::span<const uint8_t> syndrome, int prior)
-    : last_shifts_(graph.columns()), live_edges_(graph.columns()) {
+    : syndrome_length_(syndrome.size()),
+      graph_edges_(graph.edge_count()),
+      prior_(checked_prior(prior)),
+      last_shifts_(graph.columns()),
+      live_edges_(graph.columns()) {
   graph.check_syndrome_length(syndrome.size());
   if (syndrome.size() < size_t{graph.rows()} * kLanes)
     throw std::invalid_argument("the syndrome is shorter than this code's shortest");
   if (length > graph.columns() * kLanes) throw std::invalid_argument("the frame is too long");
-  if (prior < 1 || prior > kMaxMessage) throw std::invalid_argument("the prior is out of range");
 
   add_layers(graph, syndrome);
   make_shifts_relative();
@@ -46,8 +59,10 @@ Decoder::Decoder(const Graph& graph, uint32_t length, std::span<const uint8_t> s
     work_.beliefs[bit / kLanes].lane[lane_of(bit)] = kCertain;
 }
 
-void Decoder::add_layer(std::span<const Edge> edges, uint32_t parities, uint32_t known_lanes) {
+void Decoder::add_layer(std::span<const Edge> edges, uint32_t parities, uint32_t known_lanes,
+                        Head head) {
   if (!known_lanes) return;
+  heads_.push_back(head);
   work_.degrees.push_back(static_cast<uint32_t>(edges.size()));
   work_.edges.insert(work_.edges.end(), edges.begin(), edges.end());
   Lanes<int16_t>& targets = work_.targets.emplace_back();
@@ -71,9 +86,42 @@ void Decoder::add_layers(const Graph& graph, std::span<const uint8_t> syndrome) 
     const uint32_t whole = pack(syndrome.subspan(size_t{row} * kLanes, kLanes));
     const uint32_t half = pack(first_halves[row]);
     const auto split = static_cast<uint32_t>((uint64_t{1} << first_halves[row].size()) - 1);
-    add_layer(graph.row(row), whole, ~split);
-    add_layer(graph.half(row, 0), half, split);
-    add_layer(graph.half(row, 1), whole ^ half, split);
+    add_layer(graph.row(row), whole, ~split, {row, static_cast<uint32_t>(graph.half(row, 0).size())});
+    add_layer(graph.half(row, 0), half, split, {row, 0});
+    add_layer(graph.half(row, 1), whole ^ half, split, {row, 0});
+  }
+}
+
+void Decoder::extend(const Graph& graph, std::span<const uint8_t> more, int prior) {
+  if (graph.edge_count() != graph_edges_ || graph.rows() != heads_.back().row + 1)
+    throw std::invalid_argument("this decoder belongs to another graph");
+  if (syndrome_length_ % kLanes || more.size() % kLanes)
+    throw std::invalid_argument("a decoder is extended by whole rows");
+  graph.check_syndrome_length(syndrome_length_ + more.size());
+  const int change = checked_prior(prior) - prior_;
+  prior_ = prior;
+  for (Lanes<int16_t>& column : work_.beliefs)
+    for (int16_t& belief : column.lane) belief = static_cast<int16_t>(belief + change);
+
+  std::vector<std::span<const uint8_t>> first_halves(graph.rows());
+  for (; !more.empty(); more = more.subspan(kLanes), syndrome_length_ += kLanes)
+    first_halves[graph.split_order()[syndrome_length_ / kLanes - graph.rows()]] = more.first(kLanes);
+  const auto heads = std::exchange(heads_, {});
+  const auto degrees = std::exchange(work_.degrees, {});
+  const auto targets = std::exchange(work_.targets, {});
+  for (size_t layer = 0; layer < heads.size(); ++layer) {
+    const Head head = heads[layer];
+    uint32_t degree = degrees[layer], parities = 0;
+    if (!first_halves[head.row].empty()) {
+      parities = pack(first_halves[head.row]) ^ head.removed;
+      heads_.push_back(head);
+      work_.degrees.push_back(head.degree);
+      add_parities(work_.targets.emplace_back(), parities);
+      degree -= head.degree;
+    }
+    heads_.push_back(head);
+    work_.degrees.push_back(degree);
+    add_parities(work_.targets.emplace_back(targets[layer]), parities);
   }
 }
 
@@ -111,17 +159,20 @@ void Decoder::remove_columns(const std::vector<uint8_t>& settled) {
   size_t next = 0, kept = 0;
   for (size_t layer = 0; layer < work_.degrees.size(); ++layer) {
     const size_t end = next + work_.degrees[layer], first_kept = kept;
+    Head& head = heads_[layer];
+    const size_t head_end = next + std::exchange(head.degree, 0);
     uint32_t parities = 0;
     for (; next < end; ++next) {
       const Edge edge = work_.edges[next];
-      parities ^= words[edge.column] = std::rotr(words[edge.column], edge.shift);
+      const uint32_t word = words[edge.column] = std::rotr(words[edge.column], edge.shift);
+      parities ^= word;
+      if (next < head_end) head.removed ^= word, head.degree += !settled[edge.column];
       work_.edges[kept] = edge;
       work_.messages[kept] = work_.messages[next];
       kept += !settled[edge.column];
     }
     work_.degrees[layer] = static_cast<uint32_t>(kept - first_kept);
-    for (; parities; parities &= parities - 1)
-      work_.targets[layer].lane[std::countr_zero(parities)] ^= kOdd;
+    add_parities(work_.targets[layer], parities);
   }
   work_.edges.resize(kept + kLookAhead);
 }

@@ -16,6 +16,9 @@ class Decoder {
 
   Progress iterate() { return sweep(work_); }
 
+  // Takes the next whole rows of the syndrome and a new prior, and keeps all messages.
+  void extend(const Graph& graph, std::span<const uint8_t> more, int prior);
+
   // Drops the columns whose bits are all beyond doubt, once that saves enough work.
   void prune();
 
@@ -28,7 +31,13 @@ class Decoder {
   std::vector<int16_t> beliefs() const;
 
  private:
-  void add_layer(std::span<const Edge> edges, uint32_t parities, uint32_t known_lanes);
+  // What it takes to split a layer later.
+  struct Head {
+    uint32_t row, degree;
+    uint32_t removed = 0;  // the parities of its columns that were pruned
+  };
+
+  void add_layer(std::span<const Edge> edges, uint32_t parities, uint32_t known_lanes, Head head);
   void add_layers(const Graph& graph, std::span<const uint8_t> syndrome);
   void make_shifts_relative();
   void remove_columns(const std::vector<uint8_t>& settled);
@@ -37,6 +46,9 @@ class Decoder {
   uint32_t lane_of(uint32_t bit) const { return (bit - last_shifts_[bit / kLanes]) % kLanes; }
 
   Workspace work_;
+  std::vector<Head> heads_;  // the first half of each layer
+  size_t syndrome_length_, graph_edges_;
+  int prior_;
   std::vector<uint8_t> last_shifts_;  // each column's rotation between iterations
   std::vector<uint8_t> live_edges_;   // of each column
 };

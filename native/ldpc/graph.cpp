@@ -31,7 +31,8 @@ uint32_t parities(std::span<const Edge> edges, std::span<const uint32_t> words) 
 
 }  // namespace
 
-Graph::Graph(uint32_t rows, const std::vector<uint32_t>& degree_counts)
+Graph::Graph(uint32_t rows, const std::vector<uint32_t>& degree_counts,
+             const std::vector<uint32_t>& probe_sizes)
     : columns_(count_columns(rows, degree_counts)) {
   Random random(uint64_t{rows} << 32 | columns_);
   bounds_.push_back(0);
@@ -45,6 +46,48 @@ Graph::Graph(uint32_t rows, const std::vector<uint32_t>& degree_counts)
     }
   }
   split_order_ = random.permutation(rows);
+  if (!probe_sizes.empty()) adopt(probe_sizes);
+}
+
+// Renaming and rotating columns leaves a code as good as it was. So any edges of one row can be
+// made to sum to a probe, provided that their columns serve no other probe.
+void Graph::adopt(const std::vector<uint32_t>& probe_sizes) {
+  constexpr uint32_t kUnnamed = UINT32_MAX;
+  std::vector<uint32_t> names(columns_, kUnnamed), rotations(columns_);
+  std::vector<bool> taken(columns_);
+  uint64_t first = 0;
+  for (uint32_t probe = 0; probe < probe_sizes.size(); first += probe_sizes[probe++]) {
+    const uint32_t size = probe_sizes[probe];
+    if (adopted_.size() == rows() || first + size > columns_) break;
+    const uint32_t row = split_order_[adopted_.size()];
+    Edge *begin = edges_.data() + bounds_[2 * row], *end = edges_.data() + bounds_[2 * row + 2];
+    const auto is_free = [&](Edge edge) { return names[edge.column] == kUnnamed; };
+    const auto free = static_cast<uint64_t>(std::count_if(begin, end, is_free));
+    if (size == 0 || size > free || size == end - begin) continue;
+
+    // Columns are in the order of their degrees, so evenly spaced ones are a fair sample.
+    std::sort(begin, end, [](Edge a, Edge b) { return a.column < b.column; });
+    uint64_t place = probe * uint64_t{2654435761} % free;
+    Edge* chosen = begin;
+    for (Edge* edge = begin; edge != end; ++edge) {
+      if (!is_free(*edge) || (place += size) < free) continue;
+      place -= free;
+      names[edge->column] = static_cast<uint32_t>(first + (chosen - begin));
+      taken[names[edge->column]] = true;
+      rotations[edge->column] = edge->shift;
+      std::swap(*edge, *chosen++);
+    }
+    bounds_[2 * row + 1] = bounds_[2 * row] + size;
+    adopted_.push_back(probe);
+  }
+  uint32_t next = 0;
+  for (uint32_t& name : names) {
+    if (name != kUnnamed) continue;
+    while (taken[next]) ++next;
+    name = next++;
+  }
+  for (Edge& edge : edges_)
+    edge = {names[edge.column], (edge.shift - rotations[edge.column]) % kLanes};
 }
 
 void Graph::check_syndrome_length(size_t count) const {
@@ -52,14 +95,17 @@ void Graph::check_syndrome_length(size_t count) const {
     throw std::invalid_argument("the syndrome is longer than this code's longest");
 }
 
-std::vector<uint8_t> Graph::syndrome(std::span<const uint32_t> words, size_t count) const {
+std::vector<uint8_t> Graph::syndrome(std::span<const uint32_t> words, size_t stop,
+                                     size_t start) const {
   if (words.size() != columns_) throw std::invalid_argument("need one word for each column");
-  check_syndrome_length(count);
-  std::vector<uint8_t> bits(count);
-  for (uint32_t i = 0; size_t{i} * kLanes < count; ++i) {
+  if (start > stop) throw std::invalid_argument("the syndrome ends before it starts");
+  check_syndrome_length(stop);
+  std::vector<uint8_t> bits(stop - start);
+  for (size_t bit = start; bit < stop;) {
+    const auto i = static_cast<uint32_t>(bit / kLanes);
     const uint32_t sum = parities(i < rows() ? row(i) : half(split_order_[i - rows()], 0), words);
-    const size_t first = size_t{i} * kLanes, lanes = std::min<size_t>(kLanes, count - first);
-    for (size_t lane = 0; lane < lanes; ++lane) bits[first + lane] = sum >> lane & 1;
+    for (const size_t end = std::min(size_t{i + 1} * kLanes, stop); bit < end; ++bit)
+      bits[bit - start] = sum >> bit % kLanes & 1;
   }
   return bits;
 }

@@ -20,8 +20,10 @@ struct Edge {
 
 class Graph {
  public:
-  // `degree_counts[d]` columns get degree d.
-  Graph(uint32_t rows, const std::vector<uint32_t>& degree_counts);
+  // `degree_counts[d]` columns get degree d. Probes are sums of consecutive columns, end to end
+  // from column 0, with these sizes. As many as fit become the first halves of rows.
+  Graph(uint32_t rows, const std::vector<uint32_t>& degree_counts,
+        const std::vector<uint32_t>& probe_sizes);
 
   uint32_t rows() const { return static_cast<uint32_t>(split_order_.size()); }
   uint32_t columns() const { return columns_; }
@@ -35,10 +37,16 @@ class Graph {
   // A syndrome lists every row's checks, then those of the rows' first halves in this order.
   const std::vector<uint32_t>& split_order() const { return split_order_; }
 
+  // The probes that are the first halves of the first rows in that order.
+  const std::vector<uint32_t>& adopted() const { return adopted_; }
+
   void check_syndrome_length(size_t count) const;
-  std::vector<uint8_t> syndrome(std::span<const uint32_t> words, size_t count) const;
+  // The syndrome's bits from `start` up to `stop`.
+  std::vector<uint8_t> syndrome(std::span<const uint32_t> words, size_t stop, size_t start) const;
 
  private:
+  void adopt(const std::vector<uint32_t>& probe_sizes);
+
   std::span<const Edge> slice(uint32_t from, uint32_t to) const {
     return {edges_.data() + bounds_[from], edges_.data() + bounds_[to]};
   }
@@ -47,6 +55,7 @@ class Graph {
   std::vector<Edge> edges_;
   std::vector<uint32_t> bounds_;  // where each half row starts in edges_
   std::vector<uint32_t> split_order_;
+  std::vector<uint32_t> adopted_;
 };
 
 }  // namespace leftover::ldpc

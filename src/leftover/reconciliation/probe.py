@@ -1,53 +1,128 @@
-"""Parities of public pseudorandom subsets, from which Bob estimates the error rate."""
+"""Parities from which Bob estimates the error rate, and then orders a code.
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+A probe is the XOR of some consecutive 32-bit words of each interleaved frame. An LDPC code is
+later built around the probes, so they count as part of its syndrome.
+"""
+
+import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from leftover.core.bits import Bits
+from leftover.bounds.entropy import binary_entropy
+from leftover.codes import ldpc, polar
+from leftover.codes.ldpc.frames import Frames, Words
+from leftover.codes.ldpc.profiles import LANES
+from leftover.core.bits import NO_BITS, Bits, to_binary
+from leftover.reconciliation.ldpc_steps import LdpcSteps, usable_rows
+from leftover.reconciliation.phase import Phase, Publication, bad_request, fields
+from leftover.reconciliation.polar_steps import PolarSteps
+
+# A request is its kind in two bits, and then that kind's fields.
+_PROBE, _LDPC, _POLAR, _PUBLISH = range(4)
+_WIDTHS = ((4, 3), (10,), (3,), ())
+# Words in a probe. Odd numbers tell inverted bits from equal ones.
+_SIZES = (1, 3, 5, 7, 9, 13, 19, 27, 39, 57, 83, 121, 175, 253, 367, 533)
+_FIRST_SIZE = 19
+_MAX_QBER = 0.19
+# Errors with less entropy than this, in bits, cost less with a polar code.
+_POLAR_ENTROPY = 1200
+# A parity of 0.4 / QBER bits says most about the rate. N of them find it within 2.6 / sqrt(N).
+_BEST_LOAD, _PROBE_NOISE = 0.4, 2.6
+# An LDPC code that is too long wastes every spare bit, and one that is extended only a share of
+# them. So the code is made for this quantile of the rate.
+_QUANTILE = 0.08
+_PROBE_WORTH = 0.9
 
 
-@dataclass(frozen=True)
-class Probe:
-    """A code that corrects nothing. `groups` holds pairs of subset size and number of subsets."""
+class Probing(Phase):
+    def __init__(self, length: int) -> None:
+        self._frames = Frames(length)
+        self._words: list[Words] = []
+        self._sizes: list[int] = []
+        self._differences = np.zeros((self._frames.count, 0), np.uint8)
+        self._add(_FIRST_SIZE, 1 + math.isqrt(self._frames.columns) // 64)
 
-    length: int
-    groups: tuple[tuple[int, int], ...]
-    min_bits: int = 0
+    def parities(self, bits: Bits) -> Bits:
+        self._words = self._words or self._frames.each(lambda i, _: self._frames.gather(bits, i))
+        size, end = self._sizes[-1], sum(self._sizes)
+        sums = [
+            np.bitwise_xor.reduce(words[end - size * self._new : end].reshape(-1, size), axis=1)
+            for words in self._words
+        ]
+        return np.unpackbits(np.concatenate(sums).astype("<u4").view(np.uint8), bitorder="little")
 
-    @property
-    def max_bits(self) -> int:
-        return sum(count for _, count in self.groups)
+    def search(self, differences: Bits, guesses: int) -> list[Bits]:
+        self._differences = np.hstack([self._differences, differences.reshape(len(self._words), -1)])
+        return [] if self._differences.any() else [np.zeros(self._frames.length, np.uint8)]
 
-    def syndrome(self, bits: Bits, count: int) -> Bits:
-        parities, drawn = [], 0
-        for size, subsets in self.groups:
-            positions = _scrambled(drawn, size * subsets) % np.uint64(self.length)
-            parities.append(np.bitwise_xor.reduce(bits[positions].reshape(subsets, size), axis=1))
-            drawn += size * subsets
-        return np.concatenate(parities)[:count]
+    def request(self) -> Bits:
+        kind, *values = self._decide()
+        widths = (2, *_WIDTHS[kind])
+        return np.concatenate([NO_BITS, *map(to_binary, (kind, *values), widths)])
 
-    def candidates(self, bits: Bits, syndrome: Bits) -> Iterator[Bits]:
-        if np.array_equal(self.syndrome(bits, len(syndrome)), syndrome):
-            yield bits
+    def follow(self, request: Bits) -> Phase:
+        (kind,) = fields(request[:2], 2)
+        values, length = fields(request[2:], *_WIDTHS[kind]), self._frames.length
+        if kind == _PROBE:
+            self._add(_SIZES[values[0]], 1 << values[1])
+            return self
+        if kind == _LDPC:
+            rows = _rows(values[0])
+            if rows not in usable_rows(self._frames):
+                raise bad_request()
+            return LdpcSteps(self._frames, self._words, rows, self._sizes, self._differences)
+        if kind == _POLAR:
+            if length > polar.MAX_LENGTH:
+                raise bad_request()
+            return PolarSteps(length, min(256 << values[0], length))
+        return Publication()
 
-    def estimate_qber(self, bits: Bits, syndrome: Bits) -> float:
-        """The posterior's geometric mean, under a prior that is flat in the rate's logarithm."""
-        sizes, counts = np.array(self.groups).T
-        differing = self.syndrome(bits, self.max_bits) != syndrome
-        odd = np.add.reduceat(differing, np.cumsum(counts) - counts, dtype=np.int64)
-        rates = np.geomspace(0.25 / self.length, 0.499, 2048)
+    def _add(self, size: int, count: int) -> None:
+        if size * count > self._room():
+            raise bad_request()
+        self._sizes += [size] * count
+        self._new = count
+
+    def _room(self) -> int:
+        return self._frames.columns - sum(self._sizes)
+
+    def _decide(self) -> tuple[int, ...]:
+        frames = self._frames
+        low, below, qber, above = self._quantiles(_QUANTILE, 0.16, 0.5, 0.84)
+        # A rate that came out too low must not also cut the probing short.
+        entropy = frames.length * float(binary_entropy(above))
+        if low > _MAX_QBER:
+            return (_PUBLISH,)
+        if entropy < _POLAR_ENTROPY and frames.length <= polar.MAX_LENGTH:
+            return _POLAR, min(max(round(math.log2(5 * entropy / 256)), 0), 7)
+
+        # More probes pay until their own cost matches that of the doubt that they remove.
+        held = (2 * _PROBE_NOISE / math.log(above / below + 1e-3)) ** 2
+        wanted = (_PROBE_WORTH * entropy) ** (2 / 3)
+        size = min(_SIZES, key=lambda size: abs(math.log(size * qber / _BEST_LOAD)))
+        count = min(wanted - held, 16 * held) / (LANES * frames.count)
+        count = min(count, self._room() // size, 128)
+        if count >= 1 and 1.4 * held < wanted and above > ldpc.MIN_QBER:
+            return _PROBE, _SIZES.index(size), int(math.log2(count))
+
+        rows = ldpc.median_bits(frames.length, frames.length * low) / (LANES * frames.count)
+        rows -= len(self._sizes)
+        codes = [code for code in range(1024) if _rows(code) in usable_rows(frames)]
+        return _LDPC, min(codes, key=lambda code: abs(_rows(code) - rows))
+
+    def _quantiles(self, *shares: float) -> list[float]:
+        """Of the error rate, under a prior that is flat in its logarithm."""
+        frames = self._frames.count
+        odd = self._differences.reshape(frames, -1, LANES).sum(axis=(0, 2))
+        sizes, index = np.unique(self._sizes, return_inverse=True)
+        odd, counts = np.bincount(index, odd), np.bincount(index) * frames * LANES
+        rates = np.geomspace(1e-5, 0.499, 4096)
         chance = -np.expm1(np.outer(np.log1p(-2 * rates), sizes)) / 2
         log_likelihood = np.log(chance) @ odd + np.log1p(-chance) @ (counts - odd)
-        weights = np.exp(log_likelihood - log_likelihood.max())
-        return float(np.exp(np.average(np.log(rates), weights=weights)))
+        mass = np.cumsum(np.exp(log_likelihood - log_likelihood.max()))
+        return list(np.interp(np.multiply(shares, mass[-1]), mass, rates))
 
 
-def _scrambled(start: int, count: int) -> NDArray[np.uint64]:
-    """Outputs of the SplitMix64 generator, which is the same on every platform and release."""
-    x = np.arange(start + 1, start + count + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-    x = (x ^ x >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
-    x = (x ^ x >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
-    return x ^ x >> np.uint64(31)
+def _rows(code: int) -> int:
+    """A ten-bit floating-point number, exact up to 128."""
+    return code if code < 128 else (64 + code % 64) << (code // 64 - 1)

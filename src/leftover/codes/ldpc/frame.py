@@ -4,19 +4,58 @@ import math
 from threading import Event
 
 import numpy as np
-from numpy.typing import NDArray
 
 from leftover._native.ldpc import Decoder, Graph
+from leftover.codes.ldpc.frames import Words
 from leftover.codes.ldpc.sizing import median_errors
 from leftover.core.bits import Bits
-
-Words = NDArray[np.uint32]
 
 MAX_ITERATIONS = 300
 # An iteration makes progress if it raises the decoder's confidence by this factor.
 PROGRESS = 1.005
 # Shorter frames have so many short cycles that a firm belief can still be overturned.
 PRUNE_FROM_BITS = 30_000
+# Where more syndrome can be had, slow progress is not worth waiting for.
+HURRIED_PROGRESS, HURRIED_PATIENCE = 1.02, 0.3
+
+
+class Decoding:
+    """The search for a sparse pattern of `length` bits with a given syndrome, which may grow."""
+
+    def __init__(self, graph: Graph, length: int, syndrome: Bits) -> None:
+        self._graph, self._length, self._syndrome = graph, length, syndrome
+        self._decoder = Decoder(graph, length, syndrome, _prior(length, len(syndrome)))
+        self.unsatisfied = 0.5
+        """The share of checks that failed in the last iteration."""
+
+    def extend(self, syndrome: Bits) -> None:
+        """Go on from the present messages, with a syndrome that is longer by whole rows."""
+        more, self._syndrome = syndrome[len(self._syndrome) :], syndrome
+        self._decoder.extend(self._graph, more, _prior(self._length, len(syndrome)))
+
+    def run(
+        self, cancelled: Event | None, iterations: int = MAX_ITERATIONS, hurried: bool = False
+    ) -> Words | None:
+        """The pattern, or None once the decoder stops making progress."""
+        decoder, checks = self._decoder, len(self._syndrome)
+        progress, patience = PROGRESS, float(_patience(checks))
+        if hurried:
+            progress, patience = HURRIED_PROGRESS, HURRIED_PATIENCE * patience
+        best_confidence = last_progress = 0
+        for iteration in range(iterations):
+            unsatisfied, confidence = decoder.iterate()
+            self.unsatisfied = unsatisfied / checks
+            if not unsatisfied:
+                errors = decoder.errors()
+                if np.array_equal(self._graph.syndrome(errors, checks), self._syndrome):
+                    return errors
+            if confidence > best_confidence * progress:
+                best_confidence, last_progress = confidence, iteration
+            if iteration - last_progress >= patience or (cancelled and cancelled.is_set()):
+                break
+            if checks >= PRUNE_FROM_BITS and iteration % 2:
+                decoder.prune()
+        return None
 
 
 def find_errors(
@@ -27,22 +66,7 @@ def find_errors(
     iterations: int = MAX_ITERATIONS,
 ) -> Words | None:
     """A sparse pattern of `length` bits that has this syndrome, or None."""
-    decoder = Decoder(graph, length, syndrome, _prior(length, len(syndrome)))
-    patience = _patience(len(syndrome))
-    best_confidence = last_progress = 0
-    for iteration in range(iterations):
-        unsatisfied, confidence = decoder.iterate()
-        if not unsatisfied:
-            errors = decoder.errors()
-            if np.array_equal(graph.syndrome(errors, len(syndrome)), syndrome):
-                return errors
-        if confidence > best_confidence * PROGRESS:
-            best_confidence, last_progress = confidence, iteration
-        if iteration - last_progress >= patience or (cancelled and cancelled.is_set()):
-            break
-        if len(syndrome) >= PRUNE_FROM_BITS and iteration % 2:
-            decoder.prune()
-    return None
+    return Decoding(graph, length, syndrome).run(cancelled, iterations)
 
 
 def _patience(syndrome_length: int) -> int:

@@ -16,10 +16,13 @@ MAX_DEGREE = 100
 UNIT = 1000
 
 
-def build_graph(length: int, rows: int, profile: Sequence[int] | None = None) -> Graph:
+def build_graph(
+    length: int, rows: int, profile: Sequence[int] | None = None, probe_sizes: Sequence[int] = ()
+) -> Graph:
     """The graph for frames of `length` bits, with the shipped profile unless another is given."""
     columns = -(-length // LANES)
-    return Graph(rows, degree_counts(columns, rows, profile or shipped_profile(columns, rows)))
+    counts = degree_counts(columns, rows, profile or shipped_profile(columns, rows))
+    return Graph(rows, counts, probe_sizes)
 
 
 def degree_counts(columns: int, rows: int, profile: Sequence[int]) -> list[int]:

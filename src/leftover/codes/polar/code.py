@@ -47,10 +47,19 @@ class PolarCode:
         """
         bits, syndrome = as_bits(bits, "the block"), as_bits(syndrome, "the syndrome")
         count = len(syndrome)
-        difference = syndrome ^ self.syndrome(bits, count)
-        transformed = np.full(self._length, polar.UNKNOWN, np.uint8)
-        transformed[disclosure_order(self._length, count)] = difference
+        transformed = self._transformed(syndrome ^ self.syndrome(bits, count))
         return (self._corrected(bits, errors) for errors in _error_patterns(transformed, count))
+
+    def lightest(self, syndrome: Bits, list_size: int, count: int) -> list[Bits]:
+        """The `count` strings with the fewest ones that a list of this size finds for it."""
+        ratio = _likelihood_ratio(self._length, len(syndrome))
+        found = polar.decode(self._transformed(syndrome), ratio, list_size, count)
+        return [self._corrected(np.zeros(self._length, np.uint8), errors) for errors in found]
+
+    def _transformed(self, syndrome: Bits) -> Bits:
+        transformed = np.full(self._length, polar.UNKNOWN, np.uint8)
+        transformed[disclosure_order(self._length, len(syndrome))] = syndrome
+        return transformed
 
     def _corrected(self, bits: Bits, errors: Bits) -> Bits:
         word = bits.copy()

@@ -1,0 +1,40 @@
+"""Which dialogue a part gets. It depends on the length alone."""
+
+from leftover.reconciliation import forecast
+from leftover.reconciliation.dialogue import Dialogue
+from leftover.reconciliation.inquiry import Inquiring
+from leftover.reconciliation.interface import Reconciliation
+from leftover.reconciliation.polar_steps import PolarSteps, stops
+from leftover.reconciliation.probe import Probing
+
+# Where the leaks of neighbouring dialogues cross, at error rates of 1% to 4%.
+_LONGEST_UNPROBED = 12_000
+_SHORTEST_INQUIRY = 2_000
+# An inquiry leaks a little less at any length, but takes several times as long as an LDPC code.
+_LONGEST_INQUIRY = 400_000
+# Each doubling costs a tag bit. A polar code's list uses many; an inquiry seldom needs a third.
+_CANDIDATES, _INQUIRY_CANDIDATES = 64, 8
+# Word lengths for dialogues that Bob steers, most of which end after 6 to 20 stages.
+_STEERED_STOPS = (5,) * 24 + (6,) * 8 + (8,) * 16 + (10,) * 64
+
+
+def charged(length: int, hint: float | None = None) -> Reconciliation:
+    """For a part that pays for Bob's messages as well as Alice's. It needs no hint."""
+    if length > _LONGEST_UNPROBED:
+        return Dialogue(length, Probing, _STEERED_STOPS, _CANDIDATES, forecast.probed)
+    stop_code = _even_code(len(stops(length, length)) + 1)
+    return Dialogue(length, PolarSteps, stop_code, _CANDIDATES, forecast.polar_steps)
+
+
+def free_feedback(length: int, hint: float | None = None) -> Reconciliation:
+    """For a part that pays for Alice's messages alone. It needs no hint."""
+    if _SHORTEST_INQUIRY <= length <= _LONGEST_INQUIRY:
+        return Dialogue(length, Inquiring, _STEERED_STOPS, _INQUIRY_CANDIDATES, forecast.inquiry)
+    return charged(length)
+
+
+def _even_code(words: int) -> tuple[int, ...]:
+    """A complete prefix code whose lengths differ by at most one, the shorter words first."""
+    longer = (words - 1).bit_length()
+    spare = 2**longer - words
+    return (longer - 1,) * spare + (longer,) * (words - spare)
