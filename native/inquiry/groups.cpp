@@ -23,11 +23,10 @@ void Groups::split(uint32_t group, uint32_t at, uint8_t odd) {
   groups_.push_back({at, std::exchange(groups_[group].end, at), odd});
 }
 
-uint64_t Groups::propagate() {
+void Groups::propagate() {
   inputs_.resize(length());
   int32_t *inputs = inputs_.data(), *evidence = evidence_.data();
   const int prior = prior_;
-  uint64_t moved = 0;
   for (const Group group : groups_) {
     Member* members = members_.data() + group.begin;
     const uint32_t size = group.size();
@@ -50,11 +49,13 @@ uint64_t Groups::propagate() {
       members[i].message = message;
     }
   }
-  return moved;
 }
 
-void Groups::fade(int keep) {
-  for (Member& m : members_) { int k = m.message * keep / 16; evidence_[m.bit] += k - m.message; m.message = k; }
+void Groups::fade() {
+  for (Member& member : members_) {
+    evidence_[member.bit] += member.message / 4 - member.message;
+    member.message /= 4;
+  }
 }
 
 bool Groups::consistent() const {

@@ -46,9 +46,10 @@ class Groups {
   void set_parity(uint32_t group, uint8_t odd) { groups_[group].odd = odd; }
 
   void set_prior(int llr) { prior_ = llr; }
-  void fade(int keep);
-  // One iteration. Returns how far the groups' doubts moved, in all.
-  uint64_t propagate();
+  // One iteration.
+  void propagate();
+  // Weakens all messages. Short cycles can otherwise lock onto a wrong pair of errors.
+  void fade();
   // Whether the likelier value of each bit gives every group its parity.
   bool consistent() const;
 

@@ -1,6 +1,5 @@
 #include "inquiry/inquiry.h"
 
-#include <cstdio>
 #include <numeric>
 #include <stdexcept>
 #include <utility>
@@ -8,12 +7,23 @@
 #include "inquiry/rate.h"
 
 namespace leftover::inquiry {
-double TUNE[32]={3.8,6,.7,.037,2,4.3,2.1,.33,.5,.12,2.5,2,.2,.2,.0075,.062,1.3,.14,.9,6,.3,7};
 namespace {
 
-#define T(i) uint64_t(TUNE[i] * kOne)
+constexpr uint64_t percent(uint64_t value) { return kOne * value / 100; }
+
+// The constants come from an evolution strategy on 2,000 to 25,000 bits, for the least leak in
+// about 24 stages. Those that depend on the length keep longer blocks to as many stages.
+constexpr int kIterations = 6;
 constexpr size_t kMaxPasses = 24;
-constexpr int kHopelessPrior = 3 * kStepsPerBit / 2;  // an error rate of 26%
+// The doubt in each group of a new pass. A doubt of 2 is about one error.
+constexpr uint64_t kSecondPassDoubt = percent(320);
+uint64_t later_pass_doubt(uint32_t length) { return percent(260 - 5 * std::bit_width(length)); }
+// Cuts that waste less than this are always asked for, and up to kMostWaste within an allowance.
+constexpr uint64_t kFirstPassWaste = percent(9), kMostWaste = percent(24);
+uint64_t later_pass_waste(uint32_t length) { return percent(std::bit_width(length)) / 2; }
+// With fewer questions than this in a stage, only the last few errors are left.
+constexpr size_t kFewQuestions = 6;
+constexpr uint32_t kLongestPass = 11;  // stages, once questions are few
 
 uint32_t checked(uint32_t length) {
   if (length < 1 || length > kMaxLength) throw std::invalid_argument("unusable length");
@@ -24,9 +34,9 @@ uint32_t checked(uint32_t length) {
 
 Inquiry::Inquiry(uint32_t length) : groups_(checked(length)), random_(length) {
   uint64_t count = 1;
-  while (count * count * TUNE[0] < length) ++count;
+  while (3 * count * count < length) ++count;
   ask_pass(std::vector<uint64_t>(length, 1), count);
-  // Every later pass gets one group's parity for nothing, since the total is then known.
+  // Only this pass must ask about its first group: later ones know the total parity.
   questions_.push_back({0, 0, questions_.empty() ? length : questions_.back().begin});
 }
 
@@ -54,10 +64,10 @@ void Inquiry::answer(std::span<const uint8_t> differences) {
     }
   }
   questions_.clear();
-  if (groups_.passes() == 1) groups_.set_prior(estimate_prior(groups_));
-  else groups_.set_prior(refine_prior(groups_));
-  if (groups_.passes() > 1) groups_.fade(std::min(16., 16 * TUNE[20]));
-  for (int i = groups_.passes() == 1 ? 1 : TUNE[1]; i > 0; --i) groups_.propagate();
+  const bool first = groups_.passes() == 1;
+  groups_.set_prior(first ? estimate_prior(groups_) : refine_prior(groups_));
+  if (differences.size() < kFewQuestions) groups_.fade();
+  for (int i = first ? 1 : kIterations; i > 0; --i) groups_.propagate();
 }
 
 bool Inquiry::solved() const {
@@ -75,53 +85,66 @@ std::vector<uint8_t> Inquiry::errors() const {
 
 void Inquiry::ask() {
   questions_.clear();
-  const uint32_t length = groups_.length();
-  std::vector<uint8_t> claims(length);
-  ask_cuts(claims);
-  const size_t cuts = questions_.size();
-  if (groups_.passes() == kMaxPasses || (groups_.passes() == 1 && cuts > TUNE[2] * groups_.all().size())) return;
-
-  std::vector<uint64_t> weights(length);
-  uint64_t total = 0;
-  for (uint32_t bit = 0; bit < length; ++bit) {
-    const int belief = groups_.belief(bit);
-    if (claims[bit] && scale().odds(belief) > T(3)) continue;
-    total += weights[bit] = std::min<uint64_t>(scale().doubt(belief), T(4)) + 1;
-  }
-  const uint64_t per = groups_.passes() == 1 ? T(5) : T(6);
-  const uint64_t count = (total + per / 2) / per;
-  if (!(TUNE[21] && groups_.passes() > 1 && ++age_ > TUNE[21] && cuts < TUNE[19]) && cuts && cuts >= (groups_.passes() == 1 ? TUNE[7] : TUNE[8]) * total / per + TUNE[18] - 1) return;
-  age_ = 0;
-  stalls_ += count < TUNE[10] + stalls_ * TUNE[11];
-  for (auto& weight : weights) if (weight) weight += total * TUNE[9] / length;
-  ask_pass(weights, std::max<uint64_t>(count, TUNE[10] + stalls_ * TUNE[11]));
+  consider_pass(ask_cuts());
 }
 
-void Inquiry::ask_cuts(std::vector<uint8_t>& claims) {
+std::vector<uint8_t> Inquiry::ask_cuts() {
   std::vector<Cut> cuts;
   for (uint32_t group = 0; group < groups_.all().size(); ++group)
     if (groups_.all()[group].size() > 1)
-      if (const Cut cut = groups_.best_cut(group); cut.waste < T(12)) cuts.push_back(cut);
+      if (const Cut cut = groups_.best_cut(group); cut.waste < kMostWaste) cuts.push_back(cut);
   std::stable_sort(cuts.begin(), cuts.end(), [](Cut a, Cut b) { return a.waste < b.waste; });
 
-  uint64_t allowance = T(13) + T(14) * groups_.all().size() / 1000;
-  const uint64_t base = groups_.passes() == 1 ? T(17) : T(15);
-  for (const uint64_t limit : {base, (base + T(12)) / 2, T(12)}) {
+  std::vector<uint8_t> claims(groups_.length());
+  uint64_t allowance = percent(20) + groups_.all().size() * kOne / 2000;
+  const uint64_t free =
+      groups_.passes() == 1 ? kFirstPassWaste : later_pass_waste(groups_.length());
+  for (const uint64_t limit : {free, (free + kMostWaste) / 2, kMostWaste}) {
     for (Cut& cut : cuts) {
       if (cut.waste >= limit) continue;
       const Group group = groups_.all()[cut.group];
       const auto members = groups_.members(group.begin, group.end);
+      // Two questions about one doubtful bit are correlated by its odds.
       uint64_t overlap = 0;
       for (Member member : members)
         overlap += claims[member.bit] * uint64_t{scale().odds(2 * groups_.belief(member.bit))};
-      const uint64_t waste = cut.waste + overlap * TUNE[16];
-      if (waste >= limit || (waste > base && waste > allowance)) continue;
-      if (waste > base) allowance -= waste;
+      const uint64_t waste = cut.waste + overlap * 5 / 4;
+      if (waste >= limit || (waste > free && waste > allowance)) continue;
+      if (waste > free) allowance -= waste;
       for (Member member : members) ++claims[member.bit];
       questions_.push_back({cut.group, cut.at, group.end});
       cut.waste = kOne;
     }
   }
+  return claims;
+}
+
+// A new pass begins when the cuts have become few, beside the number of groups that it would have.
+void Inquiry::consider_pass(const std::vector<uint8_t>& claims) {
+  const uint64_t cuts = questions_.size(), groups = groups_.all().size();
+  const bool second = groups_.passes() == 1;
+  // While even groups are worth cutting, the error rate is not known yet.
+  if (groups_.passes() == kMaxPasses || (second && 3 * cuts > 2 * groups)) return;
+
+  const uint32_t length = groups_.length();
+  std::vector<uint64_t> weights(length);
+  uint64_t total = 0;
+  for (uint32_t bit = 0; bit < length; ++bit) {
+    const int belief = groups_.belief(bit);
+    if (claims[bit] && scale().odds(belief) > kOne / 30) continue;  // it is about to be settled
+    total += weights[bit] = std::min<uint64_t>(scale().doubt(belief), percent(150)) + 1;
+  }
+  const uint64_t each = second ? kSecondPassDoubt : later_pass_doubt(length);
+  const bool overdue = !second && ++age_ > kLongestPass && cuts <= kFewQuestions;
+  const uint64_t few = total / 10 * (second ? 4 : 5) + each * groups / 250;
+  if (cuts && !overdue && cuts * each >= few) return;
+
+  // If errors hide where the beliefs expect none, passes get finer, and trust the beliefs less.
+  const uint64_t count = (total + each / 2) / each;
+  stalls_ += count < 3 + 2 * stalls_;
+  age_ = 0;
+  for (uint64_t& weight : weights) weight += weight ? total / length / 8 : 0;
+  ask_pass(weights, std::max(count, 3 + 2 * stalls_ + groups / 300));
 }
 
 // Divides the bits at random into about `count` groups of equal weight.

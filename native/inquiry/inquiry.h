@@ -34,14 +34,17 @@ class Inquiry {
     uint32_t group, begin, end;
   };
 
-  void ask_cuts(std::vector<uint8_t>& claims);
+  // Returns, for each bit, how many of the groups that are being cut hold it.
+  std::vector<uint8_t> ask_cuts();
+  void consider_pass(const std::vector<uint8_t>& claims);
   void ask_pass(std::span<const uint64_t> weights, uint64_t count);
 
   Groups groups_;
   ldpc::Random random_;
   std::vector<Question> questions_;
   uint8_t total_parity_ = 0;
-  uint32_t stalls_ = 0, age_ = 0;
+  uint32_t stalls_ = 0;  // passes that were needed though little doubt was left
+  uint32_t age_ = 0;     // stages since the last pass began
 };
 
 }  // namespace leftover::inquiry

@@ -7,6 +7,8 @@ namespace {
 
 constexpr int kLeastPrior = kStepsPerBit;  // an error rate of 1/3
 constexpr int kStride = 2;
+// In percent. A rate that is taken too high wastes bits, and one taken too low only stages.
+constexpr uint64_t kQuantile = 55;
 
 }  // namespace
 
@@ -26,14 +28,14 @@ int estimate_prior(const Groups& groups) {
     }
   }
   const uint64_t least = *std::min_element(surprises.begin(), surprises.end());
-  uint64_t mass = 0, moment = 0;
-  for (size_t i = 0; i < surprises.size(); ++i) {
-    const uint64_t steps = std::min<uint64_t>((surprises[i] - least) / kNatsPerStep, kMaxLlr);
-    const uint64_t weight = scale().odds(static_cast<int>(steps));
-    mass += weight;
-    moment += weight * (kLeastPrior + kStride * i);
+  std::vector<uint64_t> masses;
+  uint64_t mass = 0;
+  for (uint64_t surprise : surprises) {
+    const uint64_t steps = std::min<uint64_t>((surprise - least) / kNatsPerStep, kMaxLlr);
+    masses.push_back(mass += scale().odds(static_cast<int>(steps)));
   }
-  return static_cast<int>(moment / mass);
+  const auto quantile = std::lower_bound(masses.begin(), masses.end(), mass * kQuantile / 100);
+  return kLeastPrior + kStride * static_cast<int>(quantile - masses.begin());
 }
 
 int refine_prior(const Groups& groups) {

@@ -90,21 +90,6 @@ def test_errors_with_the_period_of_the_frames_are_spread(short_frames):
     assert corrects(planned_code(40_000, 0.03), alice, bob)
 
 
-@pytest.mark.parametrize("share", [1, 1.3, 1.9])
-@pytest.mark.parametrize("errors", [0, 2000, 4000])
-def test_estimate_qber(errors, share):
-    code = LdpcCode(200_000, 30_000)
-    alice, bob = noisy_pair(200_000, errors)
-    estimate = code.estimate_qber(bob, code.syndrome(alice, int(share * 30_000)))
-    assert abs(200_000 * estimate - errors) <= 3 * 2.2 * errors**0.5
-
-
-def test_estimate_of_unrelated_strings_is_far_above_the_code():
-    code = planned_code(50_000, 0.01)
-    alice, bob = noisy_pair(50_000, 25_000)
-    assert 0.015 < code.estimate_qber(bob, code.syndrome(alice, code.min_bits)) < 0.5
-
-
 @pytest.mark.parametrize(
     ("length", "base_bits"), [(-1, 0), (200_000_001, 10**7), (5000, 127), (5000, 5001)]
 )

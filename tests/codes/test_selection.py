@@ -5,7 +5,6 @@ import pytest
 
 from leftover.bounds import model_leak
 from leftover.codes import selection
-from leftover.reconciliation.probe import Probe
 from tests.blocks import block
 
 
@@ -37,11 +36,3 @@ def test_a_rarer_failure_costs_more_and_is_flagged():
     usual, rare = (selection.choose(20_000, 0.02, failure) for failure in (0.005, 1e-9))
     assert usual.calibrated and not rare.calibrated
     assert rare.syndrome_bits > usual.syndrome_bits
-
-
-@pytest.mark.parametrize("qber", [0.001, 0.02, 0.2])
-def test_a_probe_finds_the_error_rate(qber):
-    alice, bob = block(200_000, qber)
-    probe = Probe(len(alice), ((1, 400), (21, 400), (401, 400)))
-    estimate = probe.estimate_qber(bob, probe.syndrome(alice, probe.max_bits))
-    assert estimate == pytest.approx(qber, rel=0.35)

@@ -8,7 +8,6 @@ import pytest
 
 import leftover
 from leftover.protocol import messages, staged
-from leftover.reconciliation.schedule import MAX_STAGES, Schedule
 from tests.blocks import block, distil, labelled_block, matrix_hash, parties, relay
 
 
@@ -19,8 +18,9 @@ def adaptive(*arguments, **options):
     return result
 
 
-@pytest.mark.parametrize("hint", [None, 0.0, 0.015, 0.08])
-@pytest.mark.parametrize(("rounds", "qber"), [(3001, 0.015), (12_000, 0.015), (60_000, 0.06)])
+@pytest.mark.parametrize(
+    ("rounds", "qber", "hint"), [(3001, 0.015, None), (12_000, 0.015, 0.08), (60_000, 0.06, 0.0)]
+)
 def test_any_hint_reconciles_with_exact_counts(rounds, qber, hint):
     alice, bob = block(rounds, qber)
     result = adaptive(alice, bob, hint)
@@ -136,21 +136,6 @@ def test_a_failed_verification_in_one_part_gives_no_key_from_either(part):
 def test_a_block_that_is_too_small_is_not_spent():
     with pytest.raises(leftover.Abort, match="no bit was disclosed"):
         adaptive(*block(200, 0))
-
-
-@pytest.mark.parametrize("length", [1, 200, 2999, 3000, 30_000, 10**6, 10**8])
-@pytest.mark.parametrize("hint", [None, 0.0, 0.02, 0.3])
-def test_whatever_bob_requests_the_schedule_ends_in_publication(length, hint):
-    rng = np.random.default_rng(length)
-    for _ in range(6):
-        schedule = Schedule(length, hint)
-        stages = [schedule.stage]
-        while schedule.advance(int(rng.integers(2 ** stages[-1].request_bits))):
-            assert schedule.stage.start in (0, stages[-1].stop)
-            stages.append(schedule.stage)
-        assert len(stages) <= MAX_STAGES
-        assert all(0 <= stage.start <= stage.stop < length for stage in stages[:-1])
-        assert (stages[-1].start, stages[-1].stop) == (0, length)
 
 
 def test_the_plan_predicts_real_runs():

@@ -11,7 +11,7 @@ from leftover.reconciliation.probe import Probing
 _LONGEST_UNPROBED = 12_000
 _SHORTEST_INQUIRY = 2_000
 # An inquiry leaks a little less at any length, but takes several times as long as an LDPC code.
-_LONGEST_INQUIRY = 400_000
+_LONGEST_INQUIRY = 300_000
 # Each doubling costs a tag bit. A polar code's list uses many; an inquiry seldom needs a third.
 _CANDIDATES, _INQUIRY_CANDIDATES = 64, 8
 # Word lengths for dialogues that Bob steers, most of which end after 6 to 20 stages.

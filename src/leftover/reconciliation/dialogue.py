@@ -71,7 +71,7 @@ class _Receiver(_End):
     def _untried(self, patterns: Sequence[Bits]) -> Iterator[Bits]:
         for errors in patterns:
             if not isinstance(self._phase, Publication):
-                digest = hashlib.sha256(np.packbits(errors)).digest()
+                digest = hashlib.sha256(np.packbits(errors).tobytes()).digest()
                 if digest in self._tried or not self._guesses:
                     continue
                 self._tried.add(digest)

@@ -52,7 +52,9 @@ class Probing(Phase):
         return np.unpackbits(np.concatenate(sums).astype("<u4").view(np.uint8), bitorder="little")
 
     def search(self, differences: Bits, guesses: int) -> list[Bits]:
-        self._differences = np.hstack([self._differences, differences.reshape(len(self._words), -1)])
+        self._differences = np.hstack(
+            [self._differences, differences.reshape(len(self._words), -1)]
+        )
         return [] if self._differences.any() else [np.zeros(self._frames.length, np.uint8)]
 
     def request(self) -> Bits:

@@ -51,7 +51,9 @@ class LdpcCode:
         if self._publishes:
             return bits[:count].copy()
         shares = self._frames.each(
-            lambda frame, _: self._frame_syndrome(bits, frame, len(range(frame, count, self._count)))
+            lambda frame, _: self._frame_syndrome(
+                bits, frame, len(range(frame, count, self._count))
+            )
         )
         syndrome = np.empty(count, dtype=np.uint8)
         for frame, share in enumerate(shares):
