@@ -10,6 +10,7 @@ from leftover.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from leftover.analyses.adaptive import AdaptivePlan as AdaptivePlan
+    from leftover.analyses.decoy.source import Source as Source
     from leftover.analyses.fixed.certify import Certification as Certification
     from leftover.analyses.fixed.plans import FixedPlan as FixedPlan
     from leftover.analyses.jobs import certify as certify
@@ -34,11 +35,16 @@ if TYPE_CHECKING:
     from leftover.files.reading import read_one as read_one
     from leftover.hashing import toeplitz as toeplitz
     from leftover.hashing import toeplitz_packed as toeplitz_packed
+    from leftover.keystore.interface import KeyStore as KeyStore
+    from leftover.keystore.linking import LinkRun as LinkRun
     from leftover.protocol.distillation import Distillation as Distillation
     from leftover.protocol.distillation import distil as distil
     from leftover.protocol.extraction import Extraction as Extraction
     from leftover.protocol.extraction import extract as extract
     from leftover.saving import save as save
+    from leftover.studies.inspection import Inspection as Inspection
+    from leftover.studies.inspection import inspect as inspect
+    from leftover.store.inventory import Inventory as Inventory
     from leftover.studies.reproduction import reproduce as reproduce
     from leftover.studies.sweep import Point as Point
     from leftover.studies.sweep import sweep as sweep
@@ -55,19 +61,25 @@ _HOMES = {
     "Extraction": "protocol.extraction",
     "FixedPlan": "analyses.fixed.plans",
     "InputError": "errors",
+    "Inspection": "studies.inspection",
+    "Inventory": "store.inventory",
+    "KeyStore": "keystore.interface",
     "JointPlan": "analyses.joint",
     "LeftoverError": "errors",
     "LinkError": "errors",
+    "LinkRun": "keystore.linking",
     "MinBlock": "analyses.min_block",
     "NumericalError": "errors",
     "Point": "studies.sweep",
     "ReatPlan": "analyses.reat",
     "Record": "core.record",
+    "Source": "analyses.decoy.source",
     "Step": "errors",
     "certify": "analyses.jobs",
     "check": "files.certificates",
     "distil": "protocol.distillation",
     "extract": "protocol.extraction",
+    "inspect": "studies.inspection",
     "min_block": "analyses.jobs",
     "plan": "analyses.jobs",
     "read": "files.reading",

@@ -21,6 +21,8 @@ class Rules(ABC):
 
     dialogue: ClassVar[type[Tested] | type[Staged]]
     """What `prepare` returns, and so which messages the parties exchange."""
+    has_settings: ClassVar[bool] = False
+    """Whether Alice's rounds come with decoy settings."""
 
     qber: float | None = None
     overlap: float = OVERLAP
@@ -37,7 +39,7 @@ class Rules(ABC):
 
     def check_record(self, record: Record, role: str) -> None:
         """Refuse one party's rounds, before anything is said, if their labels do not suit."""
-        if record.settings is not None:
+        if record.settings is not None and not self.has_settings:
             raise Abort(
                 Step.INPUT,
                 "the rounds have decoy settings, so they come from laser pulses, which only the "
@@ -67,8 +69,12 @@ class Analysis:
     min_block: Callable[..., Any] | None = None
     certify: Callable[..., Any] | None = None
     simulate: Callable[..., Any] | None = sifted_bits
+    example: Callable[[int, float], dict[str, Any]] = lambda m, q: {"rounds": m, "qber": q}
+    """The options of `simulate` for a demonstration with about these rounds and errors."""
     distil: type[Rules] | None = None
     summarise: Callable[[Mapping[str, Any]], Iterable[str]] = lambda certificate: ()
     """How a key was made, from its certificate."""
+    figures: Callable[[Mapping[str, Any]], Mapping[str, Any]] = lambda certificate: {}
+    """What a run's JSON holds beside its certificate."""
     caveats: Callable[[Mapping[str, Any]], Iterable[str]] = sampling_caveats
     """The assumptions of a certificate that its summary spells out."""

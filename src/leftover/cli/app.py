@@ -7,7 +7,17 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from leftover.cli import certifying, distilling, extracting, keys, linking, planning, studying
+from leftover.cli import (
+    certifying,
+    distilling,
+    extracting,
+    inspecting,
+    keys,
+    linking,
+    planning,
+    serving,
+    studying,
+)
 from leftover.cli.command import Report, command
 from leftover.cli.failures import failure_fields
 from leftover.core.version import __version__
@@ -17,6 +27,7 @@ _COMMANDS: dict[str, Callable[..., Report]] = {
     "demo": distilling.demo,
     "distil": distilling.distil,
     "distill": distilling.distil,
+    "inspect": inspecting.inspect,
     "plan": planning.plan,
     "certify": certifying.certify,
     "check": certifying.check,
@@ -25,6 +36,8 @@ _COMMANDS: dict[str, Callable[..., Report]] = {
     "min-block": planning.min_block,
     "sweep": studying.sweep,
     "reproduce": studying.reproduce,
+    "serve": serving.serve,
+    "serve-demo": serving.demo,
 }
 
 # Typer does not export the base class of its usage errors.

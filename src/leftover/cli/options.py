@@ -59,9 +59,13 @@ def parse_count(value: object) -> int:
 def parse_counts(value: object) -> int | tuple[int, ...]:
     """One count, or one for each part."""
     text = str(value).strip()
-    if re.fullmatch(r"[1-9]\d{0,2},[1-9]\d\d", text):
-        return CountOrPair(text.replace(",", ""))
-    if "/" in text or ("," in text and not re.fullmatch(_GROUPED, text)):
+    if re.fullmatch(_GROUPED, text):
+        count = CountOrPair(text.replace(",", ""))
+        if text == f"{count:,}":
+            return count if count.pairs() else int(count)
+        if text.count(",") > 1:
+            return int(count)
+    if "/" in text or "," in text:
         return tuple(map(parse_count, text.split("/" if "/" in text else ",")))
     return parse_count(text)
 
@@ -83,9 +87,7 @@ EpsCom = Annotated[
 ]
 Analysis = Annotated[
     str | None,
-    typer.Option(
-        metavar="NAME", help="The security analysis: fixed (the default), adaptive or joint."
-    ),
+    typer.Option(metavar="NAME", help="fixed (the default), adaptive, joint or decoy."),
 ]
 Adaptive = Annotated[bool, typer.Option("--adaptive", help="The same as --analysis adaptive.")]
 Overlap = Annotated[float, number_option("Largest overlap of the bases; 0.5 is ideal.")]
@@ -94,6 +96,10 @@ BasisShare = Annotated[
     rate_option(
         "The rarer basis's share of the sifted rounds. With joint, its least (default: 0.5)."
     ),
+]
+SourceFile = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="A laser with decoy states, as TOML. Implies decoy."),
 ]
 TestBasis = Annotated[str | None, typer.Option(metavar="Z|X", help="Spend this basis on the test.")]
 TestQber = Annotated[
@@ -165,6 +171,7 @@ class ProtocolFlags:
     ] = None
     analysis: Analysis = None
     adaptive: Adaptive = False
+    source: SourceFile = None
     basis_share: BasisShare = None
     test_basis: TestBasis = None
     test_qber: TestQber = None

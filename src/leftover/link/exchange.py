@@ -7,12 +7,12 @@ from typing import Any
 
 from leftover.errors import Abort, InputError, LeftoverError, LinkError, Step
 from leftover.link.blocks import Block, Refused
-from leftover.link.channel import Channel
+from leftover.link.channel import Channel, Stalemate
 from leftover.link.codec import Content, Receipt, Stop, Tag
 from leftover.link.mac import tag_length
 from leftover.link.seeds import Seeds
 from leftover.protocol.distillation import make_party
-from leftover.protocol.messages import ANNOUNCEMENTS, BobLabels, Message, Sample
+from leftover.protocol.messages import ANNOUNCEMENTS, BobLabels, Labels, Message, Sample
 from leftover.protocol.party import Outcome, Party
 from leftover.protocol.randomness import Randomness
 from leftover.protocol.settings import Settings
@@ -35,11 +35,19 @@ class Made:
     net_key_bits: int
     summary: Summary
 
+    def __str__(self) -> str:
+        warnings = "".join(f"\n  Warning: {warning}" for warning in self.summary.warnings)
+        return f"{self.name}: key {self.key_id}, {self.net_key_bits:,} net bits{warnings}"
+
 
 @dataclass(frozen=True)
 class Failed:
     name: str
     error: LeftoverError
+
+    def __str__(self) -> str:
+        named = (text := str(self.error)).startswith(tuple(self.name + end for end in ":, "))
+        return text if named else f"{self.name}: {text}"
 
 
 class _PrivateInputError(InputError):
@@ -95,7 +103,7 @@ class Exchange:
         status = self.store.status()
         slot = max(status.first_slot, self.first_slot)
         if slot >= status.pool_end:
-            raise LinkError(
+            raise Stalemate(
                 "the authentication pool is empty, as too many runs broke off at their tags; "
                 "take the stored keys, and start two new stores from a new secret"
             )
@@ -111,6 +119,7 @@ class Exchange:
             if isinstance(message, BobLabels) and party.role == "alice":
                 # Sent ahead of the party's own copy, so that both sides plan at the same time.
                 for announced in party.announcement():
+                    self._spend_for(announced, block)
                     self.channel.send(announced)
             for reply in self._replies(party, message, block):
                 if isinstance(reply, Sample):
@@ -135,8 +144,11 @@ class Exchange:
             raise
 
     def _spend_for(self, content: Content, block: Block | Refused) -> None:
-        """Call before each message is sent or used. The first after the labels spends the block."""
-        discloses = isinstance(content, Message) and not isinstance(content, ANNOUNCEMENTS)
+        """Call before each message is sent or used. Any but the labels spends the block.
+
+        Decoy settings do too: once announced, their rounds must never join a later block.
+        """
+        discloses = isinstance(content, Message) and not isinstance(content, Labels)
         if discloses and isinstance(block, Block):
             self._spend(block)
 
@@ -180,7 +192,7 @@ class Exchange:
 
     def _verify(self, theirs: Tag, expected: Tag) -> None:
         if theirs.slot != expected.slot or not hmac.compare_digest(theirs.tag, expected.tag):
-            raise LinkError(
+            raise Stalemate(
                 f"authentication failed: {self.channel.peer.title()}'s tag is wrong, so a message "
                 "was changed on the way, or the stores began with different secrets"
             )
@@ -219,7 +231,7 @@ def _require_growth(key_bits: int, settings: Settings, note: str) -> None:
         raise Abort(
             Step.PLANNING,
             f"a key of {key_bits} bits would not repay the {cost} bits of its tags, and {note}; "
-            "collect a larger block",
+            "measure a new, larger block",
         )
 
 
