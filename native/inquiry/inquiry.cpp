@@ -19,8 +19,10 @@ constexpr size_t kMaxPasses = 24;
 constexpr uint64_t kSecondPassDoubt = percent(320);
 uint64_t later_pass_doubt(uint32_t length) { return percent(260 - 5 * std::bit_width(length)); }
 // Cuts that waste less than this are always asked for, and up to kMostWaste within an allowance.
-constexpr uint64_t kFirstPassWaste = percent(9), kMostWaste = percent(24);
-uint64_t later_pass_waste(uint32_t length) { return percent(std::bit_width(length)) / 2; }
+constexpr uint64_t kMostWaste = percent(24);
+uint64_t free_waste(uint32_t length, bool first_pass) {
+  return percent(std::bit_width(length)) / (first_pass ? 1 : 2);
+}
 // With fewer questions than this in a stage, only the last few errors are left.
 constexpr size_t kFewQuestions = 6;
 constexpr uint32_t kLongestPass = 11;  // stages, once questions are few
@@ -96,9 +98,8 @@ std::vector<uint8_t> Inquiry::ask_cuts() {
   std::stable_sort(cuts.begin(), cuts.end(), [](Cut a, Cut b) { return a.waste < b.waste; });
 
   std::vector<uint8_t> claims(groups_.length());
-  uint64_t allowance = percent(20) + groups_.all().size() * kOne / 2000;
-  const uint64_t free =
-      groups_.passes() == 1 ? kFirstPassWaste : later_pass_waste(groups_.length());
+  uint64_t allowance = percent(20) + groups_.all().size() * kOne / 4000;
+  const uint64_t free = free_waste(groups_.length(), groups_.passes() == 1);
   for (const uint64_t limit : {free, (free + kMostWaste) / 2, kMostWaste}) {
     for (Cut& cut : cuts) {
       if (cut.waste >= limit) continue;
@@ -136,7 +137,7 @@ void Inquiry::consider_pass(const std::vector<uint8_t>& claims) {
   }
   const uint64_t each = second ? kSecondPassDoubt : later_pass_doubt(length);
   const bool overdue = !second && ++age_ > kLongestPass && cuts <= kFewQuestions;
-  const uint64_t few = total / 10 * (second ? 4 : 5) + each * groups / 250;
+  const uint64_t few = total / 10 * (second ? 4 : 5) + each * groups / 300;
   if (cuts && !overdue && cuts * each >= few) return;
 
   // If errors hide where the beliefs expect none, passes get finer, and trust the beliefs less.
@@ -144,7 +145,7 @@ void Inquiry::consider_pass(const std::vector<uint8_t>& claims) {
   stalls_ += count < 3 + 2 * stalls_;
   age_ = 0;
   for (uint64_t& weight : weights) weight += weight ? total / length / 8 : 0;
-  ask_pass(weights, std::max(count, 3 + 2 * stalls_ + groups / 300));
+  ask_pass(weights, std::max(count, 3 + 2 * stalls_ + groups / 700));
 }
 
 // Divides the bits at random into about `count` groups of equal weight.

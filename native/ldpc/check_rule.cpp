@@ -18,11 +18,12 @@ uint32_t rounded(double value, double most) {
 
 void fill_doubts(CheckRule& rule) {
   const auto llr = [](int level) { return (2 * level + 0.5) * kLlrStep; };
-  for (int i = 0; i < 4; ++i) rule.mantissa[i] = rounded(256 * std::exp(-llr(i)), 255);
+  // An exponential tail, and what the low levels have beyond it. The calibration rests on these
+  // exact roundings.
   for (int i = 0; i < kDoubtLevels; ++i) {
-    const int tail = ((rule.mantissa[i % 4] << 7) * (16384 >> i / 4) + 16384) >> 15;
-    if (i < 15) rule.excess[i] = rounded((phi(llr(i)) / kDoubtStep - tail) / 64, 255);
-    rule.doubt[i] = tail + 64 * rule.excess[std::min(i, 15)];
+    const int mantissa = rounded(256 * std::exp(-llr(i % 4)), 255);
+    const int tail = ((mantissa << 7) * (16384 >> i / 4) + 16384) >> 15;
+    rule.doubt[i] = tail + (i < 15 ? 64 * rounded((phi(llr(i)) / kDoubtStep - tail) / 64, 255) : 0);
   }
 }
 

@@ -19,11 +19,7 @@ constexpr int kFirstBin = 1024 - (1024 >> kBinBits);
 constexpr int kReplies = kFirstBin + (65536 >> kBinBits);
 
 struct CheckRule {
-  // doubt[i] = round(mantissa[i % 4] * 2^(6 - i / 4)) + 64 * excess[min(i, 15)], and 0 from i = 60.
-  // This form lets byte shuffles compute it.
-  uint16_t doubt[kDoubtLevels];
-  uint8_t mantissa[16];
-  uint8_t excess[16];
+  uint16_t doubt[kDoubtLevels];  // below 256 from level 32 on
   // Low half: phi(total), plus half an LLR step for rounding. High half: the chord's slope * 2^16.
   uint32_t reply[kReplies];
 };

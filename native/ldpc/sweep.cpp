@@ -1,4 +1,4 @@
-// The vector operations of each instruction set, and the choice between them.
+// The vector operations for the shared kernel, and the choice between instruction sets.
 #include "ldpc/sweep.h"
 
 #include <array>
@@ -73,73 +73,6 @@ struct DoubtTable {
 }  // namespace portable
 
 #if defined(__x86_64__)
-namespace avx2 {
-#define TARGET __attribute__((target("avx2")))
-constexpr uint32_t kWidth = 16;
-using Signed = int16_t __attribute__((vector_size(32)));
-using Unsigned = uint16_t __attribute__((vector_size(32)));
-using Raw = __m256i;
-
-TARGET inline Unsigned select_equal(Unsigned a, Unsigned b, Unsigned equal, Unsigned unequal) {
-  return Unsigned(_mm256_blendv_epi8(Raw(unequal), Raw(equal), Raw(a == b)));
-}
-TARGET inline Unsigned smaller(Unsigned a, Unsigned b) {
-  return Unsigned(_mm256_min_epu16(Raw(a), Raw(b)));
-}
-TARGET inline Unsigned larger(Unsigned a, Unsigned b) {
-  return Unsigned(_mm256_max_epu16(Raw(a), Raw(b)));
-}
-TARGET inline Signed with_sign(Signed a, Signed sign) {
-  return Signed(_mm256_sign_epi16(Raw(a), Raw(sign | 1)));
-}
-TARGET inline Unsigned magnitude(Signed a) { return Unsigned(_mm256_abs_epi16(Raw(a))); }
-TARGET inline Unsigned add_saturating(Unsigned a, Unsigned b) {
-  return Unsigned(_mm256_adds_epu16(Raw(a), Raw(b)));
-}
-TARGET inline Unsigned high_product(Unsigned a, Unsigned b) {
-  return Unsigned(_mm256_mulhi_epu16(Raw(a), Raw(b)));
-}
-TARGET inline __m128i load_16(const void* from) {
-  return _mm_loadu_si128(static_cast<const __m128i*>(from));
-}
-TARGET inline Signed load_bytes(const int8_t* from) {
-  return Signed(_mm256_cvtepi8_epi16(load_16(from)));
-}
-TARGET inline void store_bytes(int8_t* to, Signed value) {
-  const __m128i high = _mm256_extracti128_si256(Raw(value), 1);
-  _mm_storeu_si128(reinterpret_cast<__m128i*>(to),
-                   _mm_packs_epi16(_mm256_castsi256_si128(Raw(value)), high));
-}
-TARGET inline Signed load_rotated(const Lanes<int16_t>&, const Lanes<int16_t>* doubled,
-                                  uint32_t shift, uint32_t first) {
-  return Signed(_mm256_loadu_si256(reinterpret_cast<const Raw*>(rotated(doubled, shift + first))));
-}
-TARGET inline void look_up(const uint32_t* table, Unsigned index, Unsigned& low, Unsigned& high) {
-  const int* entries = reinterpret_cast<const int*>(table);
-  const Raw even = _mm256_i32gather_epi32(entries, Raw(index) & _mm256_set1_epi32(0xffff), 4);
-  const Raw odd = _mm256_i32gather_epi32(entries, _mm256_srli_epi32(Raw(index), 16), 4);
-  low = Unsigned(_mm256_blend_epi16(even, _mm256_slli_epi32(odd, 16), 0xaa));
-  high = Unsigned(_mm256_blend_epi16(_mm256_srli_epi32(even, 16), odd, 0xaa));
-}
-struct DoubtTable {
-  TARGET explicit DoubtTable(const CheckRule& rule)
-      : mantissa(load_16(rule.mantissa)), excess(load_16(rule.excess)) {}
-  TARGET static Unsigned pick(__m128i bytes, Unsigned index) {
-    return Unsigned(_mm256_shuffle_epi8(_mm256_broadcastsi128_si256(bytes), Raw(index | 0x8000)));
-  }
-  TARGET Unsigned operator()(Unsigned level) const {
-    const __m128i low = _mm_setr_epi8(0, 0, 0, 0, 0, 0, 0, -128, 64, 32, 16, 8, 4, 2, 1, 0);
-    const __m128i high = _mm_setr_epi8(64, 32, 16, 8, 4, 2, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0);
-    const Unsigned power = pick(low, level >> 2) | pick(high, level >> 2) << 8;
-    const Raw tail = _mm256_mulhrs_epi16(Raw(pick(mantissa, level & 3) << 7), Raw(power));
-    return Unsigned(tail) + (pick(excess, smaller(level, Unsigned{} + 15)) << 6);
-  }
-  __m128i mantissa, excess;
-};
-#include "ldpc/sweep_kernel.h"
-#undef TARGET
-}  // namespace avx2
-
 namespace avx512 {
 #define TARGET __attribute__((target("avx512f,avx512bw")))
 constexpr uint32_t kWidth = 32;
@@ -214,7 +147,7 @@ Progress sweep(Workspace& work) {
 #if defined(__x86_64__)
   const Simd level = simd();
   if (level == Simd::avx512 || level == Simd::avx512_clmul) return avx512::sweep(work);
-  if (level == Simd::avx2) return avx2::sweep(work);
+  if (level == Simd::avx2) return sweep_avx2(work);
 #endif
   return portable::sweep(work);
 }

@@ -17,7 +17,7 @@ struct alignas(kLanes * sizeof(T)) Lanes {
 enum Target : int16_t { kEven = 0, kOdd = INT16_MIN, kMuted = 1 };
 
 // How far ahead of its work a sweep reads `edges`, to prefetch.
-constexpr size_t kLookAhead = 24;
+constexpr size_t kLookAhead = 32;
 
 // A layer is a row or half a row. A column's beliefs stay in the lane order of the layer that wrote
 // them last, so here an edge's shift is relative to the column's previous edge.
@@ -36,5 +36,6 @@ struct Progress {
 };
 
 Progress sweep(Workspace& work);
+Progress sweep_avx2(Workspace& work);
 
 }  // namespace leftover::ldpc

@@ -1,5 +1,6 @@
-// The body of sweep(). sweep.cpp includes it once for each instruction set, after defining TARGET,
-// kWidth, the vectors Signed and Unsigned, and the operations on them that C++ lacks.
+// The body of sweep(). sweep.cpp includes it once for portable code and once for AVX-512,
+// after defining TARGET, kWidth, the vectors Signed and Unsigned, and the operations on them that
+// C++ lacks.
 
 TARGET inline Signed load(const int16_t* from) {
   Signed value;
