@@ -22,6 +22,9 @@ void bind_ldpc(nb::module_ m) {
   nb::class_<Graph>(m, "Graph")
       .def(nb::init<uint32_t, const Counts&, const Counts&>(), "rows"_a, "degree_counts"_a,
            "probe_sizes"_a = Counts{}, WithoutGil())
+      .def("halved", &Graph::halved, WithoutGil())
+      .def_prop_ro("rows", &Graph::rows)
+      .def_prop_ro("split_order", &Graph::split_order)
       .def_prop_ro("adopted", &Graph::adopted)
       .def_prop_ro("edge_count", &Graph::edge_count)
       .def(

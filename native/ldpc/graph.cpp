@@ -5,7 +5,6 @@
 #include <stdexcept>
 
 #include "ldpc/placement.h"
-#include "ldpc/random.h"
 
 namespace leftover::ldpc {
 namespace {
@@ -35,18 +34,32 @@ Graph::Graph(uint32_t rows, const std::vector<uint32_t>& degree_counts,
              const std::vector<uint32_t>& probe_sizes)
     : columns_(count_columns(rows, degree_counts)) {
   Random random(uint64_t{rows} << 32 | columns_);
-  bounds_.push_back(0);
-  for (std::vector<Edge>& row : place_edges(rows, columns_, degree_counts, random)) {
-    // Neighbours in a row have like degrees, so parting each pair gives two like halves.
-    for (size_t i = 0; i + 1 < row.size(); i += 2)
-      if (random.below(2)) std::swap(row[i], row[i + 1]);
-    for (size_t which = 0; which < 2; ++which) {
-      for (size_t i = which; i < row.size(); i += 2) edges_.push_back(row[i]);
-      bounds_.push_back(static_cast<uint32_t>(edges_.size()));
-    }
-  }
+  for (std::vector<Edge>& row : place_edges(rows, columns_, degree_counts, random))
+    add_row(row, random);
   split_order_ = random.permutation(rows);
   if (!probe_sizes.empty()) adopt(probe_sizes);
+}
+
+void Graph::add_row(std::vector<Edge>& row, Random& random) {
+  // Neighbours in a row have like degrees, so parting each pair gives two like halves.
+  for (size_t i = 0; i + 1 < row.size(); i += 2)
+    if (random.below(2)) std::swap(row[i], row[i + 1]);
+  for (size_t which = 0; which < 2; ++which) {
+    for (size_t i = which; i < row.size(); i += 2) edges_.push_back(row[i]);
+    bounds_.push_back(static_cast<uint32_t>(edges_.size()));
+  }
+}
+
+Graph Graph::halved() const {
+  if (rows() > kMaxColumns) throw std::invalid_argument("unusable number of rows");
+  Graph finer(columns_);
+  Random random(rows());
+  for (uint32_t i = 0; i < 2 * rows(); ++i) {
+    std::vector<Edge> row(slice(i, i + 1).begin(), slice(i, i + 1).end());
+    finer.add_row(row, random);
+  }
+  finer.split_order_ = random.permutation(2 * rows());
+  return finer;
 }
 
 // Renaming and rotating columns leaves a code as good as it was. So any edges of one row can be

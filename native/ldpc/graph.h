@@ -7,6 +7,8 @@
 #include <span>
 #include <vector>
 
+#include "ldpc/random.h"
+
 namespace leftover::ldpc {
 
 constexpr uint32_t kLanes = 32;
@@ -24,6 +26,9 @@ class Graph {
   // from column 0, with these sizes. As many as fit become the first halves of rows.
   Graph(uint32_t rows, const std::vector<uint32_t>& degree_counts,
         const std::vector<uint32_t>& probe_sizes);
+
+  // The graph in which each row's two halves are consecutive rows, which can be split again.
+  Graph halved() const;
 
   uint32_t rows() const { return static_cast<uint32_t>(split_order_.size()); }
   uint32_t columns() const { return columns_; }
@@ -45,6 +50,8 @@ class Graph {
   std::vector<uint8_t> syndrome(std::span<const uint32_t> words, size_t stop, size_t start) const;
 
  private:
+  explicit Graph(uint32_t columns) : columns_(columns) {}
+  void add_row(std::vector<Edge>& row, Random& random);
   void adopt(const std::vector<uint32_t>& probe_sizes);
 
   std::span<const Edge> slice(uint32_t from, uint32_t to) const {
@@ -53,7 +60,7 @@ class Graph {
 
   uint32_t columns_;
   std::vector<Edge> edges_;
-  std::vector<uint32_t> bounds_;  // where each half row starts in edges_
+  std::vector<uint32_t> bounds_{0};  // where each half row starts in edges_
   std::vector<uint32_t> split_order_;
   std::vector<uint32_t> adopted_;
 };

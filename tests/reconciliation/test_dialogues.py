@@ -159,12 +159,15 @@ def test_frames_stop_on_their_own_and_scouts_lead_the_rest(monkeypatch):
     assert set(said.requests[-1].reshape(5, 2).any(axis=1)) == {False, True}
 
 
-def test_probes_that_are_far_too_low_cost_a_new_code_and_not_the_part(monkeypatch):
+@pytest.mark.parametrize("frame_length", [20_000, 40_000])
+def test_probes_that_are_far_too_low_write_nothing_off(monkeypatch, frame_length):
+    monkeypatch.setattr(sizing, "FRAME_LENGTH", frame_length)
     honest = Probing._quantiles
     monkeypatch.setattr(Probing, "_quantiles", lambda *a: [rate / 3 for rate in honest(*a)])
     alice, bob = block(40_000, 0.03)
     said = talk(charged(len(alice)), alice, bob)
-    assert said.verified and 1.3 < said.alices_bits / entropy(alice, bob) < 2.2
+    assert said.verified and 2 * max(map(len, said.parities)) < said.alices_bits
+    assert said.alices_bits < 1.4 * entropy(alice, bob)
 
 
 @pytest.mark.parametrize("make", [charged, free_feedback])

@@ -1,4 +1,4 @@
-"""An LDPC code's syndrome, which Bob has extended frame by frame until each one decodes."""
+"""An LDPC code's syndrome, which grows at Bob's request until each frame has decoded."""
 
 import math
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from threading import Event
 
 import numpy as np
 
+from leftover._native.ldpc import Graph
 from leftover.codes.ldpc.frame import Decoding
 from leftover.codes.ldpc.frames import MAX_THREADS, Frames, Words
 from leftover.codes.ldpc.profiles import LANES
@@ -17,8 +18,8 @@ _STEPS = (0, 1, 3, 9)
 # When decoding stalls, the share of unsatisfied checks tells what share of rows is still missing.
 # These are about the least that were seen, in frames of 16,000 to 400,000 bits.
 _UNSATISFIED, _MISSING = (0.18, 0.25, 0.3, 0.39, 0.43, 0.46), (0, 0.012, 0.025, 0.05, 0.1, 0.2)
-# A frame that fails this often is probably trapped. It starts afresh, and with longer steps.
-_ATTEMPTS = 10
+# A frame that fails this often may be trapped. It starts afresh, and with longer steps.
+_ATTEMPTS = 12
 
 
 def usable_rows(frames: Frames) -> range:
@@ -38,16 +39,11 @@ class _Frame:
 
 
 class LdpcSteps(Phase):
-    def __init__(
-        self, frames: Frames, words: list[Words], rows: int, probe_sizes: list[int], probes: Bits
-    ) -> None:
-        """`probes` has the errors' probes for each frame; Alice, who lacks them, has no columns."""
-        self._frames, self._words, self._rows = frames, words, rows
-        self._graph = frames.graph(rows, tuple(probe_sizes))
-        self._step = max(1, math.isqrt(rows) // 8, rows // 300)
-        self._adopted = self._graph.adopted
-        self._probe_sizes, self._probes = probe_sizes, probes
-        self._spans = [(0, rows)] * frames.count
+    def __init__(self, frames: Frames, words: list[Words], graph: Graph, probes: Bits) -> None:
+        """`words` are this party's frames, and `probes` the errors' probes, which only Bob has."""
+        self._frames, self._words, self._probes = frames, words, probes
+        # Each frame's rows in this stage. The adopted probes follow the first stage's.
+        self._graph, self._spans = graph, [(0, graph.rows)] * frames.count
         self._known: list[_Frame] = []
 
     def parities(self, bits: Bits) -> Bits:
@@ -65,7 +61,7 @@ class LdpcSteps(Phase):
             for frame, share in zip(self._known, shares, strict=True):
                 frame.syndrome = np.concatenate([frame.syndrome, share])
         else:
-            probes = self._probes.reshape(len(shares), -1, LANES)[:, self._adopted]
+            probes = self._probes.reshape(len(shares), -1, LANES)[:, self._graph.adopted]
             self._known = [_Frame(np.append(*pair)) for pair in zip(shares, probes, strict=True)]
         self._frames.each(self._attempt)
         patterns = [frame.errors for frame in self._known if frame.errors is not None]
@@ -82,37 +78,50 @@ class LdpcSteps(Phase):
             frame.decoding = Decoding(self._graph, self._frames.size(index), frame.syndrome)
         else:
             frame.decoding.extend(frame.syndrome)
-        last_chance = stop == 2 * self._rows
-        frame.errors = frame.decoding.run(cancelled, hurried=not last_chance)
+        frame.errors = frame.decoding.run(cancelled, hurried=True)
         frame.missing = float(np.interp(frame.decoding.unsatisfied, _UNSATISFIED, _MISSING))
         if frame.errors is not None or index >= MAX_THREADS:
             frame.decoding = None
 
     def request(self) -> Bits:
-        # If all frames decoded, then one of them did so wrongly.
-        failed = [frame for frame in self._known if frame.errors is None] or self._known
+        # If all frames have decoded, then one of them did so wrongly.
+        misled = all(frame.errors is not None for frame in self._known)
         scouted = min(frame.missing for frame in self._known[:MAX_THREADS])
         choices = []
         for frame in self._known:
             missing = (frame.missing if frame.attempts else scouted) * len(frame.syndrome) / LANES
-            fitting = sum(steps * self._step <= missing for steps in _STEPS[2:])
+            fitting = sum(steps * self._step() <= missing for steps in _STEPS[2:])
             choice = min(1 + max(fitting, frame.attempts // _ATTEMPTS), 3)
-            if frame.errors is not None:
-                choice = 3 if failed is self._known else 0
-            choices.append(to_binary(choice, 2))
-        return np.concatenate(choices)
+            choices.append(choice if frame.errors is None else 3 * misled)
+        return np.concatenate([to_binary(choice, 2) for choice in choices])
 
     def follow(self, request: Bits) -> Phase:
-        starts = [max(stop, self._rows + len(self._adopted)) for _, stop in self._spans]
-        choices = fields(request, *[2] * len(starts))
+        choices, rows = fields(request, *[2] * len(self._spans)), self._graph.rows
+        starts = [max(stop, rows + len(self._graph.adopted)) for _, stop in self._spans]
+        if not any(choices):
+            return Publication()
+        if min(starts) == 2 * rows:
+            if 2 * rows not in usable_rows(self._frames):
+                return Publication()
+            self._halve()
+        elif all(start == 2 * rows for start, more in zip(starts, choices, strict=True) if more):
+            # The other frames must catch up before the graph, which they share, can be halved.
+            self._spans = [(start, 2 * rows) for start in starts]
+            return self
         self._spans = [
-            (start, min(start + _STEPS[choice] * self._step, 2 * self._rows))
+            (start, min(start + _STEPS[choice] * self._step(), 2 * self._graph.rows))
             for start, choice in zip(starts, choices, strict=True)
         ]
-        if any(start < stop for start, stop in self._spans):
-            return self
-        # The probes were several deviations too low, and this code cannot grow any further.
-        rows = 5 * self._rows // 2
-        if rows not in usable_rows(self._frames):
-            return Publication()
-        return LdpcSteps(self._frames, self._words, rows, self._probe_sizes, self._probes)
+        return self
+
+    def _halve(self) -> None:
+        """Every row has been split, because the probes were far too low. Split the halves."""
+        for frame in self._known:
+            wholes, heads = frame.syndrome.reshape(2, -1, LANES)
+            heads = heads[np.argsort(self._graph.split_order)]
+            frame.syndrome, frame.decoding = np.stack([heads, wholes ^ heads], axis=1).ravel(), None
+        self._graph = self._graph.halved()
+
+    def _step(self) -> int:
+        """In rows: a fraction of the deviation of what a frame needs."""
+        return max(1, math.isqrt(self._graph.rows) // 8, self._graph.rows // 300)

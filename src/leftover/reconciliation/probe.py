@@ -30,8 +30,8 @@ _POLAR_ENTROPY = 1200
 _BEST_LOAD, _PROBE_NOISE = 0.4, 2.6
 # An LDPC code that is too long wastes every spare bit, and one that is extended only a share of
 # them. So the code is made for this quantile of the rate.
-_QUANTILE = 0.08
-_PROBE_WORTH = 0.9
+_QUANTILE = 0.13
+_PROBE_WORTH = 1.3
 
 
 class Probing(Phase):
@@ -72,7 +72,8 @@ class Probing(Phase):
             rows = _rows(values[0])
             if rows not in usable_rows(self._frames):
                 raise bad_request()
-            return LdpcSteps(self._frames, self._words, rows, self._sizes, self._differences)
+            graph = self._frames.graph(rows, tuple(self._sizes))
+            return LdpcSteps(self._frames, self._words, graph, self._differences)
         if kind == _POLAR:
             if length > polar.MAX_LENGTH:
                 raise bad_request()
@@ -90,7 +91,7 @@ class Probing(Phase):
 
     def _decide(self) -> tuple[int, ...]:
         frames = self._frames
-        low, below, qber, above = self._quantiles(_QUANTILE, 0.16, 0.5, 0.84)
+        low, below, qber, above, top = self._quantiles(_QUANTILE, 0.16, 0.5, 0.84, 0.99)
         # A rate that came out too low must not also cut the probing short.
         entropy = frames.length * float(binary_entropy(above))
         if low > _MAX_QBER:
@@ -102,9 +103,9 @@ class Probing(Phase):
         held = (2 * _PROBE_NOISE / math.log(above / below + 1e-3)) ** 2
         wanted = (_PROBE_WORTH * entropy) ** (2 / 3)
         size = min(_SIZES, key=lambda size: abs(math.log(size * qber / _BEST_LOAD)))
-        count = min(wanted - held, 16 * held) / (LANES * frames.count)
+        count = min(wanted - held, 12 * held) / (LANES * frames.count)
         count = min(count, self._room() // size, 128)
-        if count >= 1 and 1.4 * held < wanted and above > ldpc.MIN_QBER:
+        if count >= 1 and 1.4 * held < wanted and top > ldpc.MIN_QBER:
             return _PROBE, _SIZES.index(size), int(math.log2(count))
 
         rows = ldpc.median_bits(frames.length, frames.length * low) / (LANES * frames.count)
@@ -113,7 +114,7 @@ class Probing(Phase):
         return _LDPC, min(codes, key=lambda code: abs(_rows(code) - rows))
 
     def _quantiles(self, *shares: float) -> list[float]:
-        """Of the error rate, under a prior that is flat in its logarithm."""
+        """Of the error rate, under Jeffreys' prior."""
         frames = self._frames.count
         odd = self._differences.reshape(frames, -1, LANES).sum(axis=(0, 2))
         sizes, index = np.unique(self._sizes, return_inverse=True)
@@ -121,7 +122,7 @@ class Probing(Phase):
         rates = np.geomspace(1e-5, 0.499, 4096)
         chance = -np.expm1(np.outer(np.log1p(-2 * rates), sizes)) / 2
         log_likelihood = np.log(chance) @ odd + np.log1p(-chance) @ (counts - odd)
-        mass = np.cumsum(np.exp(log_likelihood - log_likelihood.max()))
+        mass = np.cumsum(np.exp(log_likelihood - log_likelihood.max()) * np.sqrt(rates))
         return list(np.interp(np.multiply(shares, mass[-1]), mass, rates))
 
 

@@ -15,8 +15,6 @@ MAX_ITERATIONS = 300
 PROGRESS = 1.005
 # Shorter frames have so many short cycles that a firm belief can still be overturned.
 PRUNE_FROM_BITS = 30_000
-# Where more syndrome can be had, slow progress is not worth waiting for.
-HURRIED_PROGRESS, HURRIED_PATIENCE = 1.02, 0.3
 
 
 class Decoding:
@@ -38,9 +36,7 @@ class Decoding:
     ) -> Words | None:
         """The pattern, or None once the decoder stops making progress."""
         decoder, checks = self._decoder, len(self._syndrome)
-        progress, patience = PROGRESS, float(_patience(checks))
-        if hurried:
-            progress, patience = HURRIED_PROGRESS, HURRIED_PATIENCE * patience
+        progress, patience = _hurry(checks) if hurried else (PROGRESS, _patience(checks))
         best_confidence = last_progress = 0
         for iteration in range(iterations):
             unsatisfied, confidence = decoder.iterate()
@@ -72,6 +68,15 @@ def find_errors(
 def _patience(syndrome_length: int) -> int:
     """Iterations without progress before giving up. Short frames wander, and often recover."""
     return max(10, min(2500 // math.isqrt(syndrome_length), 60))
+
+
+def _hurry(syndrome_length: int) -> tuple[float, int]:
+    """The progress, and the patience, where more syndrome can be had for the asking.
+
+    For the longest frames this halves the time, and adds about 1% to the syndrome.
+    """
+    root = math.isqrt(syndrome_length)
+    return 1 + min(root, 550) / 13_000, max(2, min(750 // root, 20))
 
 
 def _prior(length: int, syndrome_length: int) -> int:
