@@ -8,6 +8,7 @@ namespace leftover {
 void bind_hashing(nanobind::module_ m);
 void bind_inquiry(nanobind::module_ m);
 void bind_ldpc(nanobind::module_ m);
+void bind_masks(nanobind::module_ m);
 void bind_polar(nanobind::module_ m);
 void bind_tails(nanobind::module_ m);
 }  // namespace leftover
@@ -19,6 +20,7 @@ NB_MODULE(_native, m) {
   leftover::bind_hashing(m.def_submodule("hashing"));
   leftover::bind_inquiry(m.def_submodule("inquiry"));
   leftover::bind_ldpc(m.def_submodule("ldpc"));
+  leftover::bind_masks(m.def_submodule("masks"));
   leftover::bind_polar(m.def_submodule("polar"));
   leftover::bind_tails(m.def_submodule("tails"));
 }

@@ -14,9 +14,6 @@ namespace {
 constexpr int16_t kCertain = 16000;
 static_assert(kMaxDegree * kMaxMessage < kCertain && 2 * kCertain < INT16_MAX);
 
-// From here on, a belief less any one message still carries no doubt.
-constexpr int16_t kSettled = 2 * kMaxMessage;
-
 uint32_t pack(std::span<const uint8_t> bits) {
   uint32_t word = 0;
   for (size_t i = 0; i < bits.size(); ++i) word |= (bits[i] & 1u) << i;
@@ -134,7 +131,7 @@ void Decoder::make_shifts_relative() {
   }
 }
 
-void Decoder::prune() {
+void Decoder::prune(int certainty) {
   std::vector<uint8_t> settled(live_edges_.size());
   size_t saving = 0;
   for (size_t column = 0; column < settled.size(); ++column) {
@@ -142,7 +139,7 @@ void Decoder::prune() {
     int16_t weakest = INT16_MAX;
     for (int16_t belief : work_.beliefs[column].lane)
       weakest = std::min(weakest, std::max<int16_t>(belief, -belief));
-    settled[column] = weakest >= kSettled;
+    settled[column] = weakest >= certainty;
     saving += settled[column] * live_edges_[column];
   }
   if (saving * 7 > edge_count()) remove_columns(settled);

@@ -19,8 +19,8 @@ class Decoder {
   // Takes the next whole rows of the syndrome and a new prior, and keeps all messages.
   void extend(const Graph& graph, std::span<const uint8_t> more, int prior);
 
-  // Drops the columns whose bits are all beyond doubt, once that saves enough work.
-  void prune();
+  // Drops the columns whose LLRs have all reached `certainty`, once that saves enough work.
+  void prune(int certainty);
 
   size_t edge_count() const { return work_.edges.size() - kLookAhead; }
 

@@ -121,7 +121,7 @@ def test_pruning_saves_edges_and_changes_no_decision(simd_level, graph, count):
     decoder = Decoder(graph, LENGTH, graph.syndrome(pack(errors), count), PRIOR)
     for _ in range(30):
         unsatisfied, _ = decoder.iterate()
-        decoder.prune()
+        decoder.prune(254)
     assert decoder.edge_count < graph.edge_count / 2
     assert unsatisfied == 0
     assert np.array_equal(unpack(decoder.errors()), errors)

@@ -11,13 +11,13 @@ from leftover.reconciliation.phase import Phase, Publication, fields
 # Where the stages end, in thousandths of the scale. With the part's length as the scale, the steps
 # are finest for error rates from 0.5% to 5%, and the 28th stage corrects 11%.
 # fmt: off
-_SHARES = (
+SHARES = (
     0, 12, 25, 38, 50, 61, 72, 83, 94, 105, 117, 129, 141, 154, 167, 180, 194, 208, 223, 239, 256,
     274, 294, 318, 350, 395, 460, 570,
 )
 # fmt: on
 # A shorter step saves less than its stage adds to the stop code.
-_SHORTEST_STEP = 4
+SHORTEST_STEP = 4
 # Paths times bits in one attempt, which takes about 10 ms. Each doubling saves about 0.6%.
 _LIST_WORK, _LONGEST_LIST = 2**21, 512
 _CAUTION = 9  # bits; the best of 8 to 16 in trials on parts of 200 to 5,000 bits
@@ -25,12 +25,12 @@ _CAUTION = 9  # bits; the best of 8 to 16 in trials on parts of 200 to 5,000 bit
 
 def stops(length: int, scale: int) -> list[int]:
     """The syndrome's length after each stage, up to where publishing the part loses no key."""
-    ends = [scale * share // 1000 for share in _SHARES]
+    ends = [scale * share // 1000 for share in SHARES]
     while 4 * ends[-1] < 3 * length:
         ends.append(ends[-1] * 4 // 3 + 1)
-    kept = [_SHORTEST_STEP]
+    kept = [SHORTEST_STEP]
     for end in ends:
-        if end >= kept[-1] + _SHORTEST_STEP:
+        if end >= kept[-1] + SHORTEST_STEP:
             kept.append(end)
     return [end for end in kept if 5 * end <= 4 * length]
 
@@ -53,7 +53,7 @@ class PolarSteps(Phase):
         # A pattern is no surprise if there are more of its weight than there are syndromes. The
         # fewer guesses are left, the surer Bob must be.
         most = len(syndrome) + 2 * math.log2(guesses + 1) - _CAUTION
-        return [e for e in found if _log_binomial(length, int(np.count_nonzero(e))) <= most]
+        return [e for e in found if log_binomial(length, int(np.count_nonzero(e))) <= most]
 
     def follow(self, request: Bits) -> Phase:
         fields(request)
@@ -61,5 +61,5 @@ class PolarSteps(Phase):
         return self if len(self._ends) > 1 else Publication()
 
 
-def _log_binomial(n: int, k: int) -> float:
+def log_binomial(n: int, k: int) -> float:
     return (math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)) / math.log(2)

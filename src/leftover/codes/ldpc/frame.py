@@ -15,6 +15,10 @@ MAX_ITERATIONS = 300
 PROGRESS = 1.005
 # Shorter frames have so many short cycles that a firm belief can still be overturned.
 PRUNE_FROM_BITS = 30_000
+CERTAINTY = 254  # a belief from which any one message can be taken without leaving doubt
+# Long frames first take an LLR of 16 bits as certain, which saves a fifth of the work. If that
+# fails for good, or just short of the end, they start again and prune only what is beyond doubt.
+BOLD_FROM_BITS, BOLD_CERTAINTY, NEARLY_SATISFIED = 100_000, 128, 0.005
 
 
 class Decoding:
@@ -22,9 +26,13 @@ class Decoding:
 
     def __init__(self, graph: Graph, length: int, syndrome: Bits) -> None:
         self._graph, self._length, self._syndrome = graph, length, syndrome
-        self._decoder = Decoder(graph, length, syndrome, _prior(length, len(syndrome)))
+        self._start(bold=len(syndrome) >= BOLD_FROM_BITS)
         self.unsatisfied = 0.5
         """The share of checks that failed in the last iteration."""
+
+    def _start(self, bold: bool) -> None:
+        self._bold, prior = bold, _prior(self._length, len(self._syndrome))
+        self._decoder = Decoder(self._graph, self._length, self._syndrome, prior)
 
     def extend(self, syndrome: Bits) -> None:
         """Go on from the present messages, with a syndrome that is longer by whole rows."""
@@ -47,10 +55,15 @@ class Decoding:
                     return errors
             if confidence > best_confidence * progress:
                 best_confidence, last_progress = confidence, iteration
-            if iteration - last_progress >= patience or (cancelled and cancelled.is_set()):
+            if cancelled and cancelled.is_set():
+                return None
+            if iteration - last_progress >= patience:
                 break
             if checks >= PRUNE_FROM_BITS and iteration % 2:
-                decoder.prune()
+                decoder.prune(BOLD_CERTAINTY if self._bold else CERTAINTY)
+        if self._bold and (self.unsatisfied < NEARLY_SATISFIED or not hurried):
+            self._start(bold=False)
+            return self.run(cancelled, iterations, hurried)
         return None
 
 
