@@ -1,7 +1,8 @@
-"""`leftover.distil` at a QBER of 1%, in wall time, against one SciPy hash of 1e6 bits.
+"""`leftover.distil` at a QBER of 2%, in wall time, against one SciPy hash of 1e6 bits.
 
 Every run has its own block size and expected rate, so that no plan or code is reused.
-Each size runs in a fresh process, so that its peak memory is its own.
+Each size runs in a fresh process, so that its peak memory is its own. Each party's throughput
+comes from one more run, in which the two take turns and each builds its own codes.
 """
 
 import argparse
@@ -16,7 +17,12 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import leftover
-from leftover import simulate
+from leftover import Record, simulate
+from leftover.codes.ldpc import frames
+from leftover.protocol.distillation import make_party
+from leftover.protocol.settings import Settings
+
+QBER = 0.02
 
 
 def seconds(call, *arguments, **options):
@@ -32,17 +38,41 @@ def scipy_seconds():
     return statistics.median(seconds(scipy_toeplitz, bits, seed, 7 * 10**5) for _ in range(9))
 
 
-def distil_seconds(rounds, adaptive):
-    leftover.distil(*simulate(200_000, 0.01, 0), 0.02, adaptive=adaptive)  # imports
+def distil_seconds(rounds, analysis):
+    leftover.distil(*simulate(50_000, 0.01, 0), QBER, analysis=analysis)  # imports
     times = []
-    for run in range(max(1, min(15, 3 * 10**7 // rounds))):
-        block = simulate(rounds + 997 * run, 0.01, run)
+    for run in range(max(1, min(15, 5 * 10**7 // rounds))):
+        block = simulate(rounds + 997 * run, QBER, run)
         try:
-            times.append(seconds(leftover.distil, *block, 0.01 + 1e-7 * run, adaptive=adaptive))
+            times.append(seconds(leftover.distil, *block, QBER + 1e-7 * run, analysis=analysis))
         except leftover.Abort as abort:
             print(f"  (one honest run aborted at {abort.step})")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return np.median(times), peak * (1 if sys.platform == "darwin" else 1024)
+
+
+def party_seconds(rounds, analysis):
+    """The time that Alice and Bob each spend working, without their waiting."""
+    leftover.distil(*simulate(50_000, 0.01, 0), QBER, analysis=analysis)
+    settings, spent = Settings(analysis=analysis, qber=QBER), {"alice": 0.0, "bob": 0.0}
+    speaker, listener = (
+        make_party(role, Record(bits), settings)
+        for role, bits in zip(spent, simulate(rounds, QBER, 0), strict=True)
+    )
+
+    def timed(step, *arguments):
+        frames.forget()
+        start = time.perf_counter()
+        result = step(*arguments)
+        spent[step.__self__.role] += time.perf_counter() - start
+        return result
+
+    flight = timed(speaker.start) + timed(listener.start)
+    while flight:
+        flight = [reply for message in flight for reply in timed(speaker.receive, message)]
+        speaker, listener = listener, speaker
+    timed(speaker.finish), timed(listener.finish)
+    return list(spent.values())
 
 
 def in_fresh_process(function, *arguments):
@@ -53,18 +83,23 @@ def in_fresh_process(function, *arguments):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", nargs="+", type=float, default=[1e6, 1e7, 1e8])
-    sizes = [int(size) for size in parser.parse_args().sizes]
+    parser.add_argument("--analyses", nargs="+", default=["fixed", "adaptive", "joint"])
+    options = parser.parse_args()
     baseline = in_fresh_process(scipy_seconds)
     print(f"SciPy hash of 1e6 bits: {baseline:.3f} s")
     command = [sys.executable, "-m", "leftover", "--help"]
     start_up = statistics.median(seconds(subprocess.check_output, command) for _ in range(9))
     print(f"leftover --help: {start_up:.3f} s, {start_up / baseline:.2f} x SciPy")
-    print("| Protocol | Rounds | Seconds | Per 1e6 rounds, over SciPy's hash | Peak memory |")
-    for name in ("fixed", "adaptive"):
-        for size in sizes:
-            wall, peak = in_fresh_process(distil_seconds, size, name == "adaptive")
-            ratio = wall / size * 1e6 / baseline
+    print(
+        "| Analysis | Rounds | Seconds | Per 1e6 rounds, over SciPy's hash | Peak memory "
+        "| Alice, Mbit/s | Bob, Mbit/s |"
+    )
+    for name in options.analyses:
+        for size in map(int, options.sizes):
+            wall, peak = in_fresh_process(distil_seconds, size, name)
+            hers, his = (size / 1e6 / each for each in in_fresh_process(party_seconds, size, name))
             print(
-                f"| {name} | {size:,} | {wall:.2f} | {ratio:.2f} | {peak / 1e9:.2f} GB |",
+                f"| {name} | {size:,} | {wall:.2f} | {wall / size * 1e6 / baseline:.2f} "
+                f"| {peak / 1e9:.2f} GB | {hers:.1f} | {his:.1f} |",
                 flush=True,
             )

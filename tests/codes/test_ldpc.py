@@ -3,7 +3,8 @@ import hashlib
 import numpy as np
 import pytest
 
-from leftover.codes.ldpc import CANDIDATES, LdpcCode, median_bits, sizing, syndrome_bits
+from leftover.codes.ldpc import CANDIDATES, LdpcCode, frame, median_bits, sizing, syndrome_bits
+from leftover.codes.ldpc.frames import Frames
 from leftover.errors import InputError
 
 pytestmark = pytest.mark.native
@@ -112,3 +113,15 @@ def test_wrong_lengths_are_refused():
         code.syndrome(bits, code.max_bits + 1)
     with pytest.raises(InputError, match="decodes syndromes"):
         list(code.candidates(bits, bits[:999]))
+
+
+@pytest.mark.parametrize("hurried", [False, True])
+def test_a_frame_that_was_pruned_too_boldly_is_decoded_again(monkeypatch, hurried):
+    for name, value in {"PRUNE_FROM_BITS": 0, "BOLD_FROM_BITS": 0, "BOLD_CERTAINTY": 30}.items():
+        monkeypatch.setattr(frame, name, value)
+    monkeypatch.setattr(frame, "NEARLY_SATISFIED", 0.5)
+    frames = Frames(60_000)
+    graph, errors = frames.graph(320), frames.gather(np.bitwise_xor(*noisy_pair(60_000, 1200)), 0)
+    decoding = frame.Decoding(graph, 60_000, graph.syndrome(errors, 32 * 320))
+    assert np.array_equal(decoding.run(None, hurried=hurried), errors)
+    assert not decoding._bold

@@ -127,6 +127,43 @@ def test_pruning_saves_edges_and_changes_no_decision(simd_level, graph, count):
     assert np.array_equal(unpack(decoder.errors()), errors)
 
 
+def test_an_extended_decoder_equals_one_built_for_the_longer_syndrome(graph):
+    syndrome = graph.syndrome(pack(error_pattern(75)), 32 * (ROWS + 7))
+    decoder = Decoder(graph, LENGTH, syndrome[: 32 * (ROWS + 2)], PRIOR - 5)
+    decoder.extend(graph, syndrome[32 * (ROWS + 2) :], PRIOR)
+    decoder.iterate(), decoder.iterate()
+    assert np.array_equal(decoder.beliefs(), run(graph, syndrome, 2)[0].beliefs())
+
+
+def test_rows_are_split_rightly_after_their_columns_were_pruned(graph):
+    errors = error_pattern(75)
+    syndrome = graph.syndrome(pack(errors), 64 * ROWS)
+    decoder, _ = run(graph, syndrome[: 32 * ROWS], 0)
+    while decoder.edge_count > 0.7 * graph.edge_count:
+        decoder.iterate(), decoder.prune(254)
+    decoder.extend(graph, syndrome[32 * ROWS :], PRIOR)
+    assert [decoder.iterate() for _ in range(10)][-1][0] == 0
+    assert np.array_equal(unpack(decoder.errors()), errors)
+
+
+def test_probes_that_fit_are_part_of_the_syndrome(graph):
+    sizes = [5, 40, 7, 7]
+    adopting = Graph(ROWS, [DEGREES.get(degree, 0) for degree in range(21)], sizes)
+    words = pack(error_pattern(1200))
+    probes = np.bitwise_xor.reduceat(words, np.cumsum([0, *sizes]))
+    assert adopting.adopted == [0, 2, 3] and adopting.edge_count == graph.edge_count
+    halves = adopting.syndrome(words, 32 * (ROWS + 3), 32 * ROWS)
+    assert np.array_equal(pack(halves), probes[adopting.adopted])
+
+
+def test_a_halved_graph_has_the_halves_as_its_rows(graph):
+    words = pack(error_pattern(1200))
+    wholes, heads = pack(graph.syndrome(words, 64 * ROWS)).reshape(2, ROWS)
+    finer = pack(graph.halved().syndrome(words, 64 * ROWS)).reshape(ROWS, 2)
+    assert np.array_equal(finer[graph.split_order, 0], heads)
+    assert np.array_equal(finer[:, 0] ^ finer[:, 1], wholes)
+
+
 def test_padding_is_never_blamed(simd_level, graph):
     errors = np.zeros(LENGTH, np.uint8)
     errors[-3] = 1
@@ -168,6 +205,11 @@ def zeros(count, dtype=np.uint8):
         lambda graph: Decoder(graph, LENGTH, zeros(32 * ROWS - 1), PRIOR),
         lambda graph: Decoder(graph, LENGTH, zeros(64 * ROWS + 1), PRIOR),
         lambda graph: Decoder(graph, LENGTH, zeros(32 * ROWS), 128),
+        lambda graph: graph.syndrome(zeros(COLUMNS, np.uint32), 1, 2),
+        lambda graph: run(graph, zeros(32 * ROWS), 0)[0].extend(graph, zeros(31), PRIOR),
+        lambda graph: run(graph, zeros(32 * ROWS + 1), 0)[0].extend(graph, zeros(32), PRIOR),
+        lambda graph: run(graph, zeros(64 * ROWS), 0)[0].extend(graph, zeros(32), PRIOR),
+        lambda graph: run(graph, zeros(32 * ROWS), 0)[0].extend(graph.halved(), zeros(32), PRIOR),
         lambda _: Interleaver(10, 0),
         lambda _: Interleaver(10, 11),
         lambda _: Interleaver(2**40, 2),

@@ -15,7 +15,9 @@ _LONGEST_INQUIRY = 300_000
 # Each doubling costs a tag bit. A polar code's list uses many; an inquiry seldom needs a third.
 _CANDIDATES, _INQUIRY_CANDIDATES = 64, 8
 # Word lengths for dialogues that Bob steers, most of which end after 6 to 20 stages.
-_STEERED_STOPS = (5,) * 24 + (6,) * 8 + (8,) * 16 + (10,) * 64
+_STEERED_STOPS = (5,) * 24 + (6,) * 8 + (8,) * 32
+# Twice the longest that was seen in an honest run.
+_INQUIRY_STAGES = 112
 
 
 def charged(length: int, hint: float | None = None) -> Reconciliation:
@@ -29,7 +31,8 @@ def charged(length: int, hint: float | None = None) -> Reconciliation:
 def free_feedback(length: int, hint: float | None = None) -> Reconciliation:
     """For a part that pays for Alice's messages alone. It needs no hint."""
     if _SHORTEST_INQUIRY <= length <= _LONGEST_INQUIRY:
-        return Dialogue(length, Inquiring, _STEERED_STOPS, _INQUIRY_CANDIDATES, forecast.inquiry)
+        stop_code = _even_code(_INQUIRY_STAGES)
+        return Dialogue(length, Inquiring, stop_code, _INQUIRY_CANDIDATES, forecast.inquiry)
     return charged(length)
 
 

@@ -25,6 +25,12 @@ _interleaver = lru_cache(maxsize=2)(Interleaver)
 _graph = lru_cache(maxsize=2)(build_graph)
 
 
+def forget() -> None:
+    """Drops the codes that were kept."""
+    _interleaver.cache_clear()
+    _graph.cache_clear()
+
+
 class Frames:
     def __init__(self, length: int) -> None:
         self.length, self.count = length, frame_count(length)
