@@ -1,6 +1,6 @@
 """Fits the coefficients in src/leftover/reconciliation/forecast.py to simulated dialogues.
 
-It takes about three minutes of CPU time. Run it after any change to a dialogue or a code.
+It takes about four minutes of CPU time. Run it after any change to a dialogue or a code.
 """
 
 import numpy as np
@@ -13,7 +13,8 @@ from leftover.reconciliation import charged, forecast, free_feedback
 FITS = (
     ("POLAR", forecast.polar_steps, charged, (150, 12_000), 1100),
     ("PROBED", forecast.probed, charged, (12_001, 1_500_000), 200),
-    ("INQUIRY", forecast.inquiry, free_feedback, (2000, 100_000), 250),
+    ("INQUIRY", forecast.inquiry, free_feedback, (2000, 120_000), 300),
+    ("REVEALING", forecast.revealing, free_feedback, (120_001, 2_000_000), 80),
 )
 QBERS = 0.006, 0.1
 

@@ -67,6 +67,13 @@ void bind_ldpc(nb::module_ m) {
             decoder.extend(graph, view(more), prior);
           },
           WithoutGil())
+      .def("doubtful",
+           [](const Decoder& decoder, int limit, size_t count) {
+             return computed_array([&] { return decoder.doubtful(limit, count); });
+           })
+      .def("pin",
+           [](Decoder& decoder, const Array<const uint32_t>& bits,
+              const Array<const uint8_t>& values) { decoder.pin(view(bits), view(values)); })
       .def("prune", &Decoder::prune, WithoutGil())
       .def_prop_ro("edge_count", &Decoder::edge_count)
       .def("beliefs",

@@ -24,6 +24,12 @@ void add_parities(Lanes<int16_t>& targets, uint32_t parities) {
   for (; parities; parities &= parities - 1) targets.lane[std::countr_zero(parities)] ^= kOdd;
 }
 
+int weakest(const Lanes<int16_t>& beliefs) {
+  int16_t least = INT16_MAX;
+  for (int16_t belief : beliefs.lane) least = std::min(least, std::max<int16_t>(belief, -belief));
+  return least;
+}
+
 int checked_prior(int prior) {
   if (prior < 1 || prior > kMaxMessage) throw std::invalid_argument("the prior is out of range");
   return prior;
@@ -83,7 +89,8 @@ void Decoder::add_layers(const Graph& graph, std::span<const uint8_t> syndrome) 
     const uint32_t whole = pack(syndrome.subspan(size_t{row} * kLanes, kLanes));
     const uint32_t half = pack(first_halves[row]);
     const auto split = static_cast<uint32_t>((uint64_t{1} << first_halves[row].size()) - 1);
-    add_layer(graph.row(row), whole, ~split, {row, static_cast<uint32_t>(graph.half(row, 0).size())});
+    const auto head = static_cast<uint32_t>(graph.half(row, 0).size());
+    add_layer(graph.row(row), whole, ~split, {row, head});
     add_layer(graph.half(row, 0), half, split, {row, 0});
     add_layer(graph.half(row, 1), whole ^ half, split, {row, 0});
   }
@@ -101,8 +108,10 @@ void Decoder::extend(const Graph& graph, std::span<const uint8_t> more, int prio
     for (int16_t& belief : column.lane) belief = static_cast<int16_t>(belief + change);
 
   std::vector<std::span<const uint8_t>> first_halves(graph.rows());
-  for (; !more.empty(); more = more.subspan(kLanes), syndrome_length_ += kLanes)
-    first_halves[graph.split_order()[syndrome_length_ / kLanes - graph.rows()]] = more.first(kLanes);
+  for (; !more.empty(); more = more.subspan(kLanes), syndrome_length_ += kLanes) {
+    const uint32_t row = graph.split_order()[syndrome_length_ / kLanes - graph.rows()];
+    first_halves[row] = more.first(kLanes);
+  }
   const auto heads = std::exchange(heads_, {});
   const auto degrees = std::exchange(work_.degrees, {});
   const auto targets = std::exchange(work_.targets, {});
@@ -131,15 +140,34 @@ void Decoder::make_shifts_relative() {
   }
 }
 
+std::vector<uint32_t> Decoder::doubtful(int limit, size_t count) const {
+  std::vector<std::pair<int, uint32_t>> found;
+  for (uint32_t column = 0; column < work_.beliefs.size(); ++column) {
+    if (weakest(work_.beliefs[column]) >= limit) continue;
+    for (uint32_t bit = column * kLanes; bit < (column + 1) * kLanes; ++bit)
+      if (const int size = std::abs(work_.beliefs[column].lane[lane_of(bit)]); size < limit)
+        found.emplace_back(size, bit);
+  }
+  std::sort(found.begin(), found.end());
+  std::vector<uint32_t> bits(std::min(count, found.size()));
+  for (size_t i = 0; i < bits.size(); ++i) bits[i] = found[i].second;
+  return bits;
+}
+
+void Decoder::pin(std::span<const uint32_t> bits, std::span<const uint8_t> values) {
+  if (bits.size() != values.size()) throw std::invalid_argument("need one value for each bit");
+  for (size_t i = 0; i < bits.size(); ++i) {
+    if (bits[i] / kLanes >= work_.beliefs.size()) throw std::invalid_argument("no such bit");
+    work_.beliefs[bits[i] / kLanes].lane[lane_of(bits[i])] = values[i] ? -kCertain : kCertain;
+  }
+}
+
 void Decoder::prune(int certainty) {
   std::vector<uint8_t> settled(live_edges_.size());
   size_t saving = 0;
   for (size_t column = 0; column < settled.size(); ++column) {
     if (live_edges_[column] <= 3) continue;
-    int16_t weakest = INT16_MAX;
-    for (int16_t belief : work_.beliefs[column].lane)
-      weakest = std::min(weakest, std::max<int16_t>(belief, -belief));
-    settled[column] = weakest >= certainty;
+    settled[column] = weakest(work_.beliefs[column]) >= certainty;
     saving += settled[column] * live_edges_[column];
   }
   if (saving * 7 > edge_count()) remove_columns(settled);

@@ -19,6 +19,12 @@ class Decoder {
   // Takes the next whole rows of the syndrome and a new prior, and keeps all messages.
   void extend(const Graph& graph, std::span<const uint8_t> more, int prior);
 
+  // At most `count` bits whose LLRs are below `limit` in size, the most doubtful ones first.
+  std::vector<uint32_t> doubtful(int limit, size_t count) const;
+
+  // Makes these bits certain. They must have been doubtful, or their beliefs could overflow.
+  void pin(std::span<const uint32_t> bits, std::span<const uint8_t> values);
+
   // Drops the columns whose LLRs have all reached `certainty`, once that saves enough work.
   void prune(int certainty);
 

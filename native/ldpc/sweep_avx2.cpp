@@ -81,7 +81,8 @@ struct DoubtTables {
 };
 
 TARGET void look_up_reply(const CheckRule& rule, Raw total, Raw& reply, Raw& slope) {
-  const Raw index = _mm256_min_epu16(total, Raw(Words(_mm256_srli_epi16(total, kBinBits)) + kFirstBin));
+  const Raw bin = Raw(Words(_mm256_srli_epi16(total, kBinBits)) + kFirstBin);
+  const Raw index = _mm256_min_epu16(total, bin);
   const int* entries = reinterpret_cast<const int*>(rule.reply);
   const Raw even = _mm256_i32gather_epi32(entries, index & _mm256_set1_epi32(0xffff), 4);
   const Raw odd = _mm256_i32gather_epi32(entries, _mm256_srli_epi32(index, 16), 4);

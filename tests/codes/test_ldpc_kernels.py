@@ -146,6 +146,19 @@ def test_rows_are_split_rightly_after_their_columns_were_pruned(graph):
     assert np.array_equal(unpack(decoder.errors()), errors)
 
 
+def test_doubtful_bits_are_the_weakest_and_pinning_them_rescues_a_frame(graph):
+    errors = error_pattern(115)
+    decoder, progress = run(graph, graph.syndrome(pack(errors), 32 * ROWS), 30)
+    sizes = np.abs(decoder.beliefs())
+    assert progress[-1][0] > 0
+    assert np.array_equal(decoder.doubtful(20, 9), np.argsort(sizes, kind="stable")[:9])
+    assert np.array_equal(np.sort(decoder.doubtful(5, LENGTH)), np.flatnonzero(sizes < 5))
+    for _ in range(40):
+        places = decoder.doubtful(20, 5)
+        decoder.pin(places, errors[places]), decoder.iterate()
+    assert np.array_equal(unpack(decoder.errors()), errors)
+
+
 def test_probes_that_fit_are_part_of_the_syndrome(graph):
     sizes = [5, 40, 7, 7]
     adopting = Graph(ROWS, [DEGREES.get(degree, 0) for degree in range(21)], sizes)
@@ -210,6 +223,8 @@ def zeros(count, dtype=np.uint8):
         lambda graph: run(graph, zeros(32 * ROWS + 1), 0)[0].extend(graph, zeros(32), PRIOR),
         lambda graph: run(graph, zeros(64 * ROWS), 0)[0].extend(graph, zeros(32), PRIOR),
         lambda graph: run(graph, zeros(32 * ROWS), 0)[0].extend(graph.halved(), zeros(32), PRIOR),
+        lambda graph: run(graph, zeros(32 * ROWS), 0)[0].pin(np.uint32([LENGTH]), zeros(1)),
+        lambda graph: run(graph, zeros(32 * ROWS), 0)[0].pin(np.uint32([0]), zeros(2)),
         lambda _: Interleaver(10, 0),
         lambda _: Interleaver(10, 11),
         lambda _: Interleaver(2**40, 2),

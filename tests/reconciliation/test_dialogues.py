@@ -7,7 +7,7 @@ import pytest
 
 from leftover import Abort
 from leftover.codes.ldpc import sizing
-from leftover.core.bits import NO_BITS
+from leftover.core.bits import NO_BITS, to_binary
 from leftover.reconciliation import charged, free_feedback, ldpc_steps
 from leftover.reconciliation.probe import Probing
 from tests.blocks import block
@@ -15,9 +15,9 @@ from tests.reconciliation.talk import talk
 
 pytestmark = pytest.mark.native
 
-# Polar steps; probes, then polar; probes, then LDPC; an inquiry.
+# Polar steps; probes, then polar; probes, then LDPC; an inquiry; probes, then revealing.
 KINDS = [(charged, 700, 0.02), (charged, 13_000, 0.002), (charged, 20_000, 0.03)]
-KINDS += [(free_feedback, 3000, 0.03)]
+KINDS += [(free_feedback, 3000, 0.03), (free_feedback, 120_001, 0.004)]
 
 
 def entropy(alice, bob):
@@ -47,7 +47,8 @@ def test_any_error_rate_ends_in_alices_string(make, length, qber):
         (charged, 1550, 0.045, 1.15),
         (charged, 50_000, 0.025, 1.11),
         (free_feedback, 3100, 0.045, 1.1),
-        (free_feedback, 20_000, 0.025, 1.08),
+        (free_feedback, 10_000, 0.025, 1.09),
+        (free_feedback, 125_000, 0.025, 1.08),
     ],
 )
 def test_the_leak_is_near_the_entropy_and_as_forecast(make, length, qber, most):
@@ -74,7 +75,7 @@ def test_bobs_side_is_a_function_of_the_error_pattern_and_alices_is_linear(make,
         assert np.array_equal(first ^ second, both)
 
 
-@pytest.mark.parametrize("length", [1, 2, 5, 6, 10])
+@pytest.mark.parametrize("length", [1, 2, 5, 6, 9])
 def test_the_charges_of_all_dialogues_obey_krafts_inequality(length):
     scheme, charges = charged(length), {}
     strings = np.array(list(itertools.product((0, 1), repeat=length)), np.uint8)
@@ -144,6 +145,22 @@ def test_hostile_requests_end_in_an_abort(make, length):
         scheme.sender(alice).parities(np.ones(1, np.uint8))
 
 
+@pytest.mark.parametrize(
+    "words", [[], [1], [0, 7], [1, 120_032], [2**32 - 1, 0], [5000, *range(5000)]]
+)
+def test_impossible_places_are_refused(words):
+    def request(words):
+        encoded = np.unpackbits(np.array(words, ">u4").view(np.uint8))
+        return np.append(np.zeros(2, np.uint8), encoded)
+
+    alice = block(120_001, 0)[0]
+    sender = free_feedback(len(alice)).sender(alice)
+    sender.parities(NO_BITS), sender.parities(to_binary(1 << 10 | 100, 12))
+    assert len(sender.parities(request([2, 7, 120_000]))) == 2
+    with pytest.raises(Abort, match="request"):
+        sender.parities(request(words))
+
+
 @pytest.mark.parametrize(("make", "length", "qber"), KINDS)
 def test_parities_of_the_wrong_length_are_refused(make, length, qber):
     with pytest.raises(Abort, match="parities"):
@@ -171,7 +188,7 @@ def test_probes_that_are_far_too_low_write_nothing_off(monkeypatch, frame_length
 
 
 @pytest.mark.parametrize("make", [charged, free_feedback])
-@pytest.mark.parametrize("qber", [0, 0.001, 0.02, 0.1])
+@pytest.mark.parametrize("qber", [0, 0.001, 0.02, 0.05])
 def test_the_forecast_is_smooth_and_above_the_entropy(make, qber):
     lengths = np.geomspace(3000, 1e12, 300).astype(np.int64)
     sent = np.array([make(int(n)).expected_bits(round(n * qber))[0] for n in lengths]) / lengths

@@ -1,17 +1,20 @@
 """Which dialogue a part gets. It depends on the length alone."""
 
+from functools import partial
+
 from leftover.reconciliation import forecast
 from leftover.reconciliation.dialogue import Dialogue
 from leftover.reconciliation.inquiry import Inquiring
 from leftover.reconciliation.interface import Reconciliation
 from leftover.reconciliation.polar_steps import PolarSteps, stops
 from leftover.reconciliation.probe import Probing
+from leftover.reconciliation.revealing import Revealing
 
 # Where the leaks of neighbouring dialogues cross, at error rates of 1% to 4%.
 _LONGEST_UNPROBED = 12_000
-_SHORTEST_INQUIRY = 2_000
-# An inquiry leaks a little less at any length, but takes several times as long as an LDPC code.
-_LONGEST_INQUIRY = 300_000
+_SHORTEST_INQUIRY, _LONGEST_INQUIRY = 2_000, 120_000
+# Revealing keeps every frame's decoder, at about 13 bytes a bit.
+_LONGEST_REVEALING = 60_000_000
 # Each doubling costs a tag bit. A polar code's list uses many; an inquiry seldom needs a third.
 _CANDIDATES, _INQUIRY_CANDIDATES = 64, 8
 # Word lengths for dialogues that Bob steers, most of which end after 6 to 20 stages.
@@ -33,6 +36,9 @@ def free_feedback(length: int, hint: float | None = None) -> Reconciliation:
     if _SHORTEST_INQUIRY <= length <= _LONGEST_INQUIRY:
         stop_code = _even_code(_INQUIRY_STAGES)
         return Dialogue(length, Inquiring, stop_code, _INQUIRY_CANDIDATES, forecast.inquiry)
+    if _LONGEST_INQUIRY < length <= _LONGEST_REVEALING:
+        opening = partial(Probing, steps=Revealing)
+        return Dialogue(length, opening, _STEERED_STOPS, _CANDIDATES, forecast.revealing)
     return charged(length)
 
 

@@ -69,10 +69,12 @@ class _Receiver(_End):
         return self._untried(self._phase.search(parities ^ own, self._guesses))
 
     def _untried(self, patterns: Sequence[Bits]) -> Iterator[Bits]:
+        # A stage may use a third of the guesses, and only one of the last dozen.
+        kept = 2 * self._guesses // 3 if self._guesses > 12 else max(self._guesses - 1, 0)
         for errors in patterns:
             if not isinstance(self._phase, Publication):
                 digest = hashlib.sha256(np.packbits(errors).tobytes()).digest()
-                if digest in self._tried or not self._guesses:
+                if digest in self._tried or self._guesses == kept:
                     continue
                 self._tried.add(digest)
                 self._guesses -= 1

@@ -12,9 +12,10 @@ from leftover.codes import polar
 from leftover.codes.ldpc import sizing
 from leftover.reconciliation.polar_steps import SHARES, SHORTEST_STEP, log_binomial
 
-POLAR = (-3.0, 15.0, 0.9, 0.2)
-PROBED = (0.02, 0.02, -0.33, 0.0)
-INQUIRY = (0.03, 0.5, 0.3, 0.1)
+POLAR = (-2.742, 22.12, 1.007, 0.1908)
+PROBED = (0.0214, 0.015, -0.3466, -0.0038)
+REVEALING = (0.0, 0.0, -0.33, 0.0)
+INQUIRY = (0.0277, 0.941, 0.009, 0.2377)
 
 # Measured means, which hardly vary: the stop alone, and the stop with the requests.
 _STOP_BITS, _STEERING_BITS = 5.0, 52.0
@@ -42,6 +43,12 @@ def probed(length: int, errors: int, fit: Sequence[float] = PROBED) -> tuple[flo
     if length <= polar.MAX_LENGTH:  # few errors get a polar code, whose leak is about this
         sent = min(sent, 1.15 * _entropy(length, errors) + 2 * _FIRST_PROBE_BITS)
     return min(sent, length), _STEERING_BITS * length / frame
+
+
+def revealing(length: int, errors: int, fit: Sequence[float] = REVEALING) -> tuple[float, float]:
+    """Bob names about a twentieth of the bits that Alice sends, each in 32 bits."""
+    sent, _ = probed(length, errors, fit)
+    return sent, 1.6 * sent
 
 
 def inquiry(length: int, errors: int, fit: Sequence[float] = INQUIRY) -> tuple[float, float]:

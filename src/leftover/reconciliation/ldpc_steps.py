@@ -32,6 +32,8 @@ class _Frame:
     """What Bob knows about one frame."""
 
     syndrome: Bits
+    fresh: bool = True
+    """Whether he has learnt anything since his last attempt."""
     decoding: Decoding | None = None
     errors: Words | None = None
     attempts: int = 0
@@ -45,6 +47,8 @@ class LdpcSteps(Phase):
         # Each frame's rows in this stage. The adopted probes follow the first stage's.
         self._graph, self._spans = graph, [(0, graph.rows)] * frames.count
         self._known: list[_Frame] = []
+        # So many frames scout for the rest, and they alone keep their decoders between stages.
+        self._scouts = MAX_THREADS
 
     def parities(self, bits: Bits) -> Bits:
         return np.concatenate(
@@ -60,6 +64,7 @@ class LdpcSteps(Phase):
         if self._known:
             for frame, share in zip(self._known, shares, strict=True):
                 frame.syndrome = np.concatenate([frame.syndrome, share])
+                frame.fresh |= len(share) > 0
         else:
             probes = self._probes.reshape(len(shares), -1, LANES)[:, self._graph.adopted]
             self._known = [_Frame(np.append(*pair)) for pair in zip(shares, probes, strict=True)]
@@ -68,36 +73,41 @@ class LdpcSteps(Phase):
         return [self._frames.scatter(patterns)] if len(patterns) == len(shares) else []
 
     def _attempt(self, index: int, cancelled: Event) -> None:
-        frame, (start, stop) = self._known[index], self._spans[index]
-        # The first frames scout for the rest, and alone may keep their decoders' memory.
-        scouts = self._known[:MAX_THREADS]
-        if start == stop or (index >= MAX_THREADS and all(s.errors is None for s in scouts)):
+        frame, scouts = self._known[index], self._known[: self._scouts]
+        if not frame.fresh or (index >= len(scouts) and all(s.errors is None for s in scouts)):
             return
+        frame.fresh = False
         frame.attempts += 1
-        if frame.decoding is None or frame.attempts % _ATTEMPTS == 0:
+        if frame.decoding is None:
             frame.decoding = Decoding(self._graph, self._frames.size(index), frame.syndrome)
         else:
-            frame.decoding.extend(frame.syndrome)
+            frame.decoding.extend(frame.syndrome, afresh=frame.attempts % _ATTEMPTS == 0)
         frame.errors = frame.decoding.run(cancelled, hurried=True)
         frame.missing = float(np.interp(frame.decoding.unsatisfied, _UNSATISFIED, _MISSING))
-        if frame.errors is not None or index >= MAX_THREADS:
+        if frame.errors is not None or index >= len(scouts):
             frame.decoding = None
 
     def request(self) -> Bits:
+        return self._encoded(self._choices())
+
+    def _encoded(self, choices: list[int]) -> Bits:
+        return np.concatenate([to_binary(choice, 2) for choice in choices])
+
+    def _choices(self) -> list[int]:
         # If all frames have decoded, then one of them did so wrongly.
         misled = all(frame.errors is not None for frame in self._known)
-        scouted = min(frame.missing for frame in self._known[:MAX_THREADS])
+        scouted = min(frame.missing for frame in self._known[: self._scouts])
         choices = []
         for frame in self._known:
             missing = (frame.missing if frame.attempts else scouted) * len(frame.syndrome) / LANES
             fitting = sum(steps * self._step() <= missing for steps in _STEPS[2:])
             choice = min(1 + max(fitting, frame.attempts // _ATTEMPTS), 3)
             choices.append(choice if frame.errors is None else 3 * misled)
-        return np.concatenate([to_binary(choice, 2) for choice in choices])
+        return choices
 
     def follow(self, request: Bits) -> Phase:
         choices, rows = fields(request, *[2] * len(self._spans)), self._graph.rows
-        starts = [max(stop, rows + len(self._graph.adopted)) for _, stop in self._spans]
+        starts = self._starts()
         if not any(choices):
             return Publication()
         if min(starts) == 2 * rows:
@@ -113,6 +123,9 @@ class LdpcSteps(Phase):
             for start, choice in zip(starts, choices, strict=True)
         ]
         return self
+
+    def _starts(self) -> list[int]:
+        return [max(stop, self._graph.rows + len(self._graph.adopted)) for _, stop in self._spans]
 
     def _halve(self) -> None:
         """Every row has been split, because the probes were far too low. Split the halves."""

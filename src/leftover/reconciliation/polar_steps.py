@@ -20,6 +20,7 @@ SHARES = (
 SHORTEST_STEP = 4
 # Paths times bits in one attempt, which takes about 10 ms. Each doubling saves about 0.6%.
 _LIST_WORK, _LONGEST_LIST = 2**21, 512
+_LIGHTEST = 32
 _CAUTION = 9  # bits; the best of 8 to 16 in trials on parts of 200 to 5,000 bits
 
 
@@ -49,7 +50,7 @@ class PolarSteps(Phase):
         length = self._code.max_bits
         paths = min(_LIST_WORK // length, _LONGEST_LIST)
         # Equally light patterns are common, and a longer syndrome is slow to tell them apart.
-        found = self._code.lightest(syndrome, paths, guesses // 3 + 1)
+        found = self._code.lightest(syndrome, paths, _LIGHTEST)
         # A pattern is no surprise if there are more of its weight than there are syndromes. The
         # fewer guesses are left, the surer Bob must be.
         most = len(syndrome) + 2 * math.log2(guesses + 1) - _CAUTION

@@ -28,14 +28,16 @@ _MAX_QBER = 0.19
 _POLAR_ENTROPY = 1200
 # A parity of 0.4 / QBER bits says most about the rate. N of them find it within 2.6 / sqrt(N).
 _BEST_LOAD, _PROBE_NOISE = 0.4, 2.6
-# An LDPC code that is too long wastes every spare bit, and one that is extended only a share of
-# them. So the code is made for this quantile of the rate.
-_QUANTILE = 0.13
+# An LDPC code that is too long wastes every spare bit, and one that is extended only about a
+# tenth of the added bits. So the code is made for this quantile of the rate.
+_QUANTILE = 0.12
+# The best number of parities is (this * entropy)^(2/3), as measured from 15,000 to 5e6 bits.
 _PROBE_WORTH = 1.3
 
 
 class Probing(Phase):
-    def __init__(self, length: int) -> None:
+    def __init__(self, length: int, steps: type[LdpcSteps] = LdpcSteps) -> None:
+        self._steps = steps
         self._frames = Frames(length)
         self._words: list[Words] = []
         self._sizes: list[int] = []
@@ -73,7 +75,7 @@ class Probing(Phase):
             if rows not in usable_rows(self._frames):
                 raise bad_request()
             graph = self._frames.graph(rows, tuple(self._sizes))
-            return LdpcSteps(self._frames, self._words, graph, self._differences)
+            return self._steps(self._frames, self._words, graph, self._differences)
         if kind == _POLAR:
             if length > polar.MAX_LENGTH:
                 raise bad_request()
@@ -103,8 +105,8 @@ class Probing(Phase):
         held = (2 * _PROBE_NOISE / math.log(above / below + 1e-3)) ** 2
         wanted = (_PROBE_WORTH * entropy) ** (2 / 3)
         size = min(_SIZES, key=lambda size: abs(math.log(size * qber / _BEST_LOAD)))
-        count = min(wanted - held, 12 * held) / (LANES * frames.count)
-        count = min(count, self._room() // size, 128)
+        rows = min(wanted - held, 12 * held) // (LANES * frames.count)
+        count = min(max(rows, 1), self._room() // size, 128)
         if count >= 1 and 1.4 * held < wanted and top > ldpc.MIN_QBER:
             return _PROBE, _SIZES.index(size), int(math.log2(count))
 

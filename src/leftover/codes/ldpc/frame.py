@@ -26,18 +26,37 @@ class Decoding:
 
     def __init__(self, graph: Graph, length: int, syndrome: Bits) -> None:
         self._graph, self._length, self._syndrome = graph, length, syndrome
+        self._pins: list[tuple[Words, Bits]] = []
         self._start(bold=len(syndrome) >= BOLD_FROM_BITS)
         self.unsatisfied = 0.5
         """The share of checks that failed in the last iteration."""
 
     def _start(self, bold: bool) -> None:
-        self._bold, prior = bold, _prior(self._length, len(self._syndrome))
-        self._decoder = Decoder(self._graph, self._length, self._syndrome, prior)
+        self._bold = bold
+        self._decoder = Decoder(self._graph, self._length, self._syndrome, self._prior())
+        for places, errors in self._pins:
+            self._decoder.pin(places, errors)
 
-    def extend(self, syndrome: Bits) -> None:
-        """Go on from the present messages, with a syndrome that is longer by whole rows."""
+    def _prior(self) -> int:
+        pinned = sum(len(places) for places, _ in self._pins)
+        return _prior(self._length, len(self._syndrome) + pinned)
+
+    def extend(self, syndrome: Bits, afresh: bool = False) -> None:
+        """Takes a syndrome that is longer by whole rows. The messages are kept, unless `afresh`."""
         more, self._syndrome = syndrome[len(self._syndrome) :], syndrome
-        self._decoder.extend(self._graph, more, _prior(self._length, len(syndrome)))
+        if afresh:
+            self._start(self._bold)
+        else:
+            self._decoder.extend(self._graph, more, self._prior())
+
+    def doubtful(self, limit: int, count: int) -> Words:
+        """The places of at most `count` bits, the most doubtful first, with LLRs below `limit`."""
+        return self._decoder.doubtful(limit, count)
+
+    def pin(self, places: Words, errors: Bits) -> None:
+        """Takes the pattern's true values at places that were doubtful."""
+        self._pins.append((places, errors))
+        self._decoder.pin(places, errors)
 
     def run(
         self, cancelled: Event | None, iterations: int = MAX_ITERATIONS, hurried: bool = False
@@ -88,8 +107,8 @@ def _hurry(syndrome_length: int) -> tuple[float, int]:
 
     For the longest frames this halves the time, and adds about 1% to the syndrome.
     """
-    root = math.isqrt(syndrome_length)
-    return 1 + min(root, 550) / 13_000, max(2, min(750 // root, 20))
+    progress = 1 + min(syndrome_length, 300_000) / 7e6
+    return max(progress, PROGRESS), max(2, min(850 // math.isqrt(syndrome_length), 20))
 
 
 def _prior(length: int, syndrome_length: int) -> int:
