@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from leftover._native import masks
 from leftover.analyses.charges import decode_counts, encode_counts
 from leftover.analyses.dialogues import Reconciled, Staged
 from leftover.core.bits import NO_BITS, Bits
@@ -57,7 +58,7 @@ class _StagedParty(Party[Staged]):
     def _divided(self, values: Bits) -> PerPart:
         if len(self._order.parts) == 1:
             return (values,)
-        return self._each(lambda i: np.compress(self._split.in_part_b == i, values))
+        return self._each_in_parallel(lambda i: masks.pick(values, self._split.in_part_b, i == 1))
 
     def _reconciled(self, counts: Counts, log: Sequence[Message]) -> list[Reconciled]:
         """`log` is every message up to and including the counts."""
@@ -229,9 +230,7 @@ class StagedBob(_StagedParty):
         wrong = self._each(lambda i: self._strings[i] ^ original[i])
         self._wrong = wrong[0]
         if len(parts) > 1:
-            self._wrong = np.empty_like(self._bits)
-            for i in (0, 1):
-                np.place(self._wrong, self._split.in_part_b == i, wrong[i])
+            self._wrong = masks.join(wrong[0], wrong[1], self._split.in_part_b)
         counts = Counts(
             self._each(lambda i: encode_counts(parts[i].count(wrong[i]), parts[i].group_sizes))
         )

@@ -4,6 +4,7 @@ from itertools import islice
 
 import numpy as np
 
+from leftover._native import masks
 from leftover.analyses.dialogues import Tested
 from leftover.core.bits import Bits
 from leftover.core.record import BASIS_NAMES
@@ -54,7 +55,7 @@ class TestedAlice(_TestedParty):
         # Drawn now, so that a source that runs dry costs no block.
         self._tag_seed = random_bits(source, n + order.tag_bits - 1)
         self._hash_seed = random_bits(source, n + order.key_bits - 1)
-        self._key_round_bits = self._bits[tested == 0]
+        self._key_round_bits = masks.pick(self._bits, tested, False)
         test_bits = self._bits[tested.view(bool)]
         self._sample = Sample(
             order.max_errors, order.code.syndrome_bits, order.key_bits, tested, test_bits
@@ -115,11 +116,10 @@ class TestedBob(_TestedParty):
                 f"the test found {errors:,} errors in {order.test_rounds:,} rounds "
                 f"({described(rates)}), and accepts {order.max_errors:,}{cause}",
             )
-        self._wrong = np.zeros_like(tested)
-        np.place(self._wrong, tested.view(bool), wrong)
+        self._wrong_in_test = wrong
         self._sample, self._test_errors = sample, errors
         self._errors_seen = errors, order.test_rounds
-        self._key_round_bits = self._bits[tested == 0]
+        self._key_round_bits = masks.pick(self._bits, tested, False)
 
     def _correct(self, message: Syndrome) -> None:
         order = self._order
@@ -136,8 +136,8 @@ class TestedBob(_TestedParty):
                 "verification failed, as Bob decoded no string with Alice's tag; "
                 + self._untested(),
             )
-        assert self._wrong is not None
-        np.place(self._wrong, self._sample.tested == 0, corrected ^ self._key_round_bits)
+        wrong = corrected ^ self._key_round_bits
+        self._wrong = masks.join(wrong, self._wrong_in_test, self._sample.tested)
         self._syndrome, self._key_round_bits = message, corrected
 
     def _untested(self) -> str:
