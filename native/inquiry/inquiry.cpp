@@ -11,8 +11,8 @@ namespace {
 
 constexpr uint64_t percent(uint64_t value) { return kOne * value / 100; }
 
-// The constants come from an evolution strategy on 2,000 to 25,000 bits, for the least leak in
-// about 24 stages. Those that depend on the length keep longer blocks to as many stages.
+// The constants come from a search for the least leak in about 24 stages, on 2,000 to 25,000 bits.
+// The terms that depend on the length keep longer blocks to about as many stages.
 constexpr int kIterations = 6;
 constexpr size_t kMaxPasses = 24;
 // The doubt in each group of a new pass. A doubt of 2 is about one error.

@@ -12,7 +12,9 @@ from leftover.reconciliation.revealing import Revealing
 
 # Where the leaks of neighbouring dialogues cross, at error rates of 1% to 4%.
 _LONGEST_UNPROBED = 12_000
-_SHORTEST_INQUIRY, _LONGEST_INQUIRY = 2_000, 120_000
+_SHORTEST_INQUIRY = 2_000
+# Here an inquiry still leaks 1 to 3% less than revealing does, but takes five times as long.
+_LONGEST_INQUIRY = 120_000
 # Revealing keeps every frame's decoder, at about 13 bytes a bit.
 _LONGEST_REVEALING = 60_000_000
 # Each doubling costs a tag bit. A polar code's list uses many; an inquiry seldom needs a third.

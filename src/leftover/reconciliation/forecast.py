@@ -12,9 +12,9 @@ from leftover.codes import polar
 from leftover.codes.ldpc import sizing
 from leftover.reconciliation.polar_steps import SHARES, SHORTEST_STEP, log_binomial
 
-POLAR = (-2.742, 22.12, 1.007, 0.1908)
-PROBED = (0.0214, 0.015, -0.3466, -0.0038)
-REVEALING = (0.0, 0.0, -0.33, 0.0)
+POLAR = (-2.207, 18.58, 1.223, 0.1016)
+PROBED = (0.021, 0.0155, -0.0038)
+REVEALING = (0.013, -0.009, 0.0009)
 INQUIRY = (0.0277, 0.941, 0.009, 0.2377)
 
 # Measured means, which hardly vary: the stop alone, and the stop with the requests.
@@ -38,7 +38,7 @@ def probed(length: int, errors: int, fit: Sequence[float] = PROBED) -> tuple[flo
         return _FIRST_PROBE_BITS * (1 + math.isqrt(length // 32) // 64), _STOP_BITS
     frame, qber = min(length, sizing.FRAME_LENGTH), min(max(errors / length, sizing.MIN_QBER), 0.5)
     needed = float(sizing.critical_bits(frame, qber)[0])
-    extension = fit[0] + fit[1] * (needed / 10_000) ** fit[2] + fit[3] * math.log(qber / 0.02)
+    extension = fit[0] + fit[1] * math.cbrt(10_000 / needed) + fit[2] * math.log(qber / 0.02)
     sent = length / frame * needed * (1 + extension)
     if length <= polar.MAX_LENGTH:  # few errors get a polar code, whose leak is about this
         sent = min(sent, 1.15 * _entropy(length, errors) + 2 * _FIRST_PROBE_BITS)

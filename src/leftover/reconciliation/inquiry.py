@@ -5,6 +5,8 @@ belief propagation and arrive at the same next questions. It suits only analyses
 messages are free.
 """
 
+import numpy as np
+
 from leftover._native.inquiry import Inquiry
 from leftover.core.bits import NO_BITS, Bits
 from leftover.reconciliation.phase import Phase, Publication, bad_request
@@ -16,14 +18,19 @@ class Inquiring(Phase):
         # Beyond this many parities there is no key, and publishing is quicker.
         self._allowance = 3 * length // 4
         self._differences = NO_BITS
+        self._inverted = [np.ones(length, np.uint8)]
 
     def parities(self, bits: Bits) -> Bits:
         return self._inquiry.parities(bits)
 
     def search(self, differences: Bits, guesses: int) -> list[Bits]:
         self._differences = differences
+        # If every bit is wrong, groups of even size look right, and the search is long and futile.
+        self._inverted = [
+            e for e in self._inverted if np.array_equal(self.parities(e), differences)
+        ]
         self._inquiry.answer(differences)
-        return [self._inquiry.errors()] if self._inquiry.solved() else []
+        return ([self._inquiry.errors()] if self._inquiry.solved() else []) + self._inverted
 
     def request(self) -> Bits:
         return self._differences

@@ -68,13 +68,16 @@ class LdpcSteps(Phase):
         else:
             probes = self._probes.reshape(len(shares), -1, LANES)[:, self._graph.adopted]
             self._known = [_Frame(np.append(*pair)) for pair in zip(shares, probes, strict=True)]
-        self._frames.each(self._attempt)
+        # One after the other, so that no request depends on the threads' timing.
+        self._frames.each(self._attempt, stop=self._scouts)
+        if any(frame.errors is not None for frame in self._known[: self._scouts]):
+            self._frames.each(self._attempt, start=self._scouts)
         patterns = [frame.errors for frame in self._known if frame.errors is not None]
         return [self._frames.scatter(patterns)] if len(patterns) == len(shares) else []
 
     def _attempt(self, index: int, cancelled: Event) -> None:
-        frame, scouts = self._known[index], self._known[: self._scouts]
-        if not frame.fresh or (index >= len(scouts) and all(s.errors is None for s in scouts)):
+        frame = self._known[index]
+        if not frame.fresh:
             return
         frame.fresh = False
         frame.attempts += 1
@@ -84,7 +87,7 @@ class LdpcSteps(Phase):
             frame.decoding.extend(frame.syndrome, afresh=frame.attempts % _ATTEMPTS == 0)
         frame.errors = frame.decoding.run(cancelled, hurried=True)
         frame.missing = float(np.interp(frame.decoding.unsatisfied, _UNSATISFIED, _MISSING))
-        if frame.errors is not None or index >= len(scouts):
+        if frame.errors is not None or index >= self._scouts:
             frame.decoding = None
 
     def request(self) -> Bits:

@@ -31,7 +31,7 @@ _BEST_LOAD, _PROBE_NOISE = 0.4, 2.6
 # An LDPC code that is too long wastes every spare bit, and one that is extended only about a
 # tenth of the added bits. So the code is made for this quantile of the rate.
 _QUANTILE = 0.12
-# The best number of parities is (this * entropy)^(2/3), as measured from 15,000 to 5e6 bits.
+# With (this * entropy)^(2/3) parities, their own share of that loss balances the doubt they leave.
 _PROBE_WORTH = 1.3
 
 

@@ -17,7 +17,7 @@ from leftover.reconciliation.ldpc_steps import LdpcSteps
 from leftover.reconciliation.phase import Phase, bad_request
 
 # Bob asks about bits whose LLR is below this, in eighths of a bit. Their answers hold 0.88 bits
-# or more. These constants gave the least leak in about 20 stages, from 1e5 to 5e5 bits.
+# or more. These constants come from trials of 1e5 to 1e6 bits, aiming at about 20 stages.
 _DOUBTFUL = 10
 # With more than this share of unsatisfied checks, too few bits are in doubt, and checks must be
 # split as well. With less than the second share, the end is near, and he asks for fewer bits.

@@ -52,14 +52,16 @@ class Frames:
         self.each(lambda frame, _: self._interleaver.flip(bits, frame, frames[frame]))
         return bits
 
-    def each(self, work: Callable[[int, Event], Result]) -> list[Result]:
-        """Runs `work` on every frame. Its event is set on Ctrl-C, to end the other threads."""
-        cancelled = Event()
-        if self.count == 1:
-            return [work(0, cancelled)]
+    def each(
+        self, work: Callable[[int, Event], Result], start: int = 0, stop: int | None = None
+    ) -> list[Result]:
+        """Runs `work` on these frames. Its event is set on Ctrl-C, to end the other threads."""
+        frames, cancelled = range(self.count)[start:stop], Event()
+        if len(frames) <= 1:
+            return [work(frame, cancelled) for frame in frames]
         pool = ThreadPoolExecutor(min(MAX_THREADS, os.cpu_count() or 1))
         try:
-            return list(pool.map(work, range(self.count), [cancelled] * self.count))
+            return list(pool.map(work, frames, [cancelled] * len(frames)))
         finally:
             cancelled.set()
             pool.shutdown(cancel_futures=True)
