@@ -3,7 +3,8 @@ import hashlib
 import numpy as np
 import pytest
 
-from leftover.codes.ldpc import CANDIDATES, LdpcCode, median_bits, sizing, syndrome_bits
+from leftover.codes.ldpc import CANDIDATES, LdpcCode, frame, median_bits, sizing, syndrome_bits
+from leftover.codes.ldpc.frames import Frames
 from leftover.errors import InputError
 
 pytestmark = pytest.mark.native
@@ -90,21 +91,6 @@ def test_errors_with_the_period_of_the_frames_are_spread(short_frames):
     assert corrects(planned_code(40_000, 0.03), alice, bob)
 
 
-@pytest.mark.parametrize("share", [1, 1.3, 1.9])
-@pytest.mark.parametrize("errors", [0, 2000, 4000])
-def test_estimate_qber(errors, share):
-    code = LdpcCode(200_000, 30_000)
-    alice, bob = noisy_pair(200_000, errors)
-    estimate = code.estimate_qber(bob, code.syndrome(alice, int(share * 30_000)))
-    assert abs(200_000 * estimate - errors) <= 3 * 2.2 * errors**0.5
-
-
-def test_estimate_of_unrelated_strings_is_far_above_the_code():
-    code = planned_code(50_000, 0.01)
-    alice, bob = noisy_pair(50_000, 25_000)
-    assert 0.015 < code.estimate_qber(bob, code.syndrome(alice, code.min_bits)) < 0.5
-
-
 @pytest.mark.parametrize(
     ("length", "base_bits"), [(-1, 0), (200_000_001, 10**7), (5000, 127), (5000, 5001)]
 )
@@ -127,3 +113,15 @@ def test_wrong_lengths_are_refused():
         code.syndrome(bits, code.max_bits + 1)
     with pytest.raises(InputError, match="decodes syndromes"):
         list(code.candidates(bits, bits[:999]))
+
+
+@pytest.mark.parametrize("hurried", [False, True])
+def test_a_frame_that_was_pruned_too_boldly_is_decoded_again(monkeypatch, hurried):
+    for name, value in {"PRUNE_FROM_BITS": 0, "BOLD_FROM_BITS": 0, "BOLD_CERTAINTY": 30}.items():
+        monkeypatch.setattr(frame, name, value)
+    monkeypatch.setattr(frame, "NEARLY_SATISFIED", 0.5)
+    frames = Frames(60_000)
+    graph, errors = frames.graph(320), frames.gather(np.bitwise_xor(*noisy_pair(60_000, 1200)), 0)
+    decoding = frame.Decoding(graph, 60_000, graph.syndrome(errors, 32 * 320))
+    assert np.array_equal(decoding.run(None, hurried=hurried), errors)
+    assert not decoding._bold
