@@ -34,7 +34,7 @@ def test_the_sampling_bound_is_the_maximum_over_all_error_patterns(m, k):
 def test_the_adaptive_bound_covers_every_error_pattern(m, k, eps_pe):
     tested, weights = sampled_errors(m, k)
     counts = np.arange(k + 1)
-    bound = sampling.phase_error_bound(np.full(k + 1, m - k), np.full(k + 1, k), counts, eps_pe)
+    bound = sampling.phase_error_bound(m - k, k, counts, np.full(k + 1, np.log(eps_pe)))
 
     def worst(b):
         return (weights - tested >= b[tested]).mean(axis=1).max()

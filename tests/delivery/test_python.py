@@ -76,6 +76,7 @@ def test_a_notebook_can_watch_and_serve(stores, tmp_path, certificates):
 
 def test_bad_arguments_are_named(stores, tmp_path):
     store, bits = stores[0], block(1500, 0)[0]
+    lone = leftover.KeyStore.create(tmp_path / "inside" / "keys.db", os.urandom(999))
     for call, cause in [
         (lambda: leftover.KeyStore(tmp_path / "none"), "no store"),
         (lambda: leftover.KeyStore(5), "path is needed"),
@@ -88,7 +89,10 @@ def test_bad_arguments_are_named(stores, tmp_path):
         (lambda: store.link(bits, connect=1, qbr=0.1), "qbr"),
         (lambda: store.link([], connect=1, **FIXED), "`blocks`"),
         (lambda: store.link([0, 2], connect=1, **FIXED), "0 and 1"),
-        (lambda: store.watch(tmp_path, listen=0, **FIXED).__enter__(), "outside the watched"),
+        (
+            lambda: lone.watch(lone.path.parent, listen=0, **FIXED).__enter__(),
+            "outside the watched",
+        ),
     ]:
         with pytest.raises(leftover.InputError, match=cause):
             call()
