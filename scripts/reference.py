@@ -13,7 +13,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 
-from scripts.reference_attributes import USUAL_MEANINGS
+from leftover.core.results import Result
+from scripts.reference_attributes import INTERNAL, USUAL_MEANINGS
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
 NAMESPACES = ("leftover", "leftover.bounds", "leftover.oneshot")
@@ -22,7 +23,8 @@ INTRODUCTION = """\
 # Python reference
 
 `make reference` writes this page from the docstrings, so edit those instead. The examples assume
-`import leftover` and `import numpy as np`. The type `Bits` is a flat uint8 array of 0 and 1."""
+`import leftover` and `import numpy as np`. The type `Bits` is a flat uint8 array of 0 and 1.
+What is not listed here is internal, and may change."""
 
 
 def page() -> str:
@@ -92,8 +94,14 @@ def own_bases(kind: type) -> list[type]:
     return [base for base in bases if base.__module__.startswith("leftover")]
 
 
+def shown(kind: type, name: str) -> bool:
+    return name[0] != "_" and not (issubclass(kind, Result) and name in INTERNAL)
+
+
 def members(kind: type, wanted) -> dict[str, object]:
-    names = dict.fromkeys(name for base in own_bases(kind) for name in vars(base) if name[0] != "_")
+    names = dict.fromkeys(
+        name for base in own_bases(kind) for name in vars(base) if shown(kind, name)
+    )
     return {name: getattr(kind, name) for name in names if wanted(getattr(kind, name))}
 
 
@@ -102,7 +110,7 @@ def fields(kind: type) -> Iterator[tuple[str, str, str]]:
     for base in own_bases(kind):
         body = ast.parse(textwrap.dedent(inspect.getsource(base))).body[0].body
         for node, below in pairwise([*body, None]):
-            if isinstance(node, ast.AnnAssign) and node.target.id[0] != "_":
+            if isinstance(node, ast.AnnAssign) and shown(kind, node.target.id):
                 note = below.value.value if isinstance(below, ast.Expr) else ""
                 yield node.target.id, ast.unparse(node.annotation).replace("'", ""), note
 

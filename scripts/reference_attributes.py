@@ -21,6 +21,16 @@ USUAL_MEANINGS = {
     "xi": "The leak model's two coefficients; None with the real code.",
     "lhl": 'The leftover hash lemma: "new" or "old".',
     "tails": 'The tail probabilities: "exact" or "analytic".',
+    "detections": "The expected detections, before sifting.",
+    "optimised": "Whether `optimise` chose the source or the window.",
+    "source": "The source that was planned for.",
+    "key_per_pulse": "The key bits for each pulse or pair that is sent.",
     "key": "The secret key.",
     "warnings": "What the key's user must know about these bits.",
+}
+
+# Members of results that only the package's other modules use. They are no part of the interface.
+INTERNAL = {
+    *("details", "figures", "found", "headline", "link"),
+    *("lit", "planner", "size_lines", "terms", "things"),
 }

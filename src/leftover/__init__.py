@@ -10,6 +10,7 @@ from leftover.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from leftover.analyses.adaptive import AdaptivePlan as AdaptivePlan
+    from leftover.analyses.decoy.plans import DecoyPlan as DecoyPlan
     from leftover.analyses.decoy.source import Source as Source
     from leftover.analyses.fixed.certify import Certification as Certification
     from leftover.analyses.fixed.plans import FixedPlan as FixedPlan
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from leftover.analyses.jobs import simulate as simulate
     from leftover.analyses.joint import JointPlan as JointPlan
     from leftover.analyses.min_block import MinBlock as MinBlock
+    from leftover.analyses.optics.pairs import PassPlan as PassPlan
     from leftover.analyses.reat import ReatPlan as ReatPlan
     from leftover.analyses.reported import CountCertification as CountCertification
     from leftover.certificates import CheckReport as CheckReport
@@ -41,6 +43,7 @@ if TYPE_CHECKING:
     from leftover.protocol.distillation import distil as distil
     from leftover.protocol.extraction import Extraction as Extraction
     from leftover.protocol.extraction import extract as extract
+    from leftover.protocol.summary import Summary as Summary
     from leftover.saving import save as save
     from leftover.store.inventory import Inventory as Inventory
     from leftover.studies.inspection import Inspection as Inspection
@@ -57,24 +60,27 @@ _HOMES = {
     "Certification": "analyses.fixed.certify",
     "CheckReport": "certificates",
     "CountCertification": "analyses.reported",
+    "DecoyPlan": "analyses.decoy.plans",
     "Distillation": "protocol.distillation",
     "Extraction": "protocol.extraction",
     "FixedPlan": "analyses.fixed.plans",
     "InputError": "errors",
     "Inspection": "studies.inspection",
     "Inventory": "store.inventory",
-    "KeyStore": "keystore.interface",
     "JointPlan": "analyses.joint",
+    "KeyStore": "keystore.interface",
     "LeftoverError": "errors",
     "LinkError": "errors",
     "LinkRun": "keystore.linking",
     "MinBlock": "analyses.min_block",
     "NumericalError": "errors",
+    "PassPlan": "analyses.optics.pairs",
     "Point": "studies.points",
     "ReatPlan": "analyses.reat",
     "Record": "core.record",
     "Source": "analyses.decoy.source",
     "Step": "errors",
+    "Summary": "protocol.summary",
     "certify": "analyses.jobs",
     "check": "files.certificates",
     "distil": "protocol.distillation",

@@ -10,6 +10,7 @@ from leftover.cli.command import Report, status
 from leftover.cli.options import KeyFormat, number_option
 from leftover.cli.reading_options import ReadingFlags
 from leftover.core import validate
+from leftover.core.defaults import KEY_FORMAT
 
 
 def extract(
@@ -29,7 +30,7 @@ def extract(
         str,
         typer.Option(metavar="FORMAT", help="As --format, for the seed; top bit first if packed."),
     ] = "auto",
-    key_format: KeyFormat = "binary",
+    key_format: KeyFormat = KEY_FORMAT,
     trust_entropy: Annotated[
         bool, typer.Option("--trust-entropy", help="Go on even if the bits contradict the bound.")
     ] = False,

@@ -8,6 +8,7 @@ import typer
 from leftover.cli.command import Report, command
 from leftover.cli.options import KeyFormat
 from leftover.core import validate
+from leftover.core.defaults import KEY_FORMAT
 
 if TYPE_CHECKING:
     from leftover.core.bits import Bits
@@ -29,7 +30,7 @@ def list_keys(
         return inventory(opened, everything).report()
 
 
-def take(store: _Store, key_id: _Id, out: _Out, key_format: KeyFormat = "binary") -> Report:
+def take(store: _Store, key_id: _Id, out: _Out, key_format: KeyFormat = KEY_FORMAT) -> Report:
     """Write a key to a file, once, and erase it from the store."""
     from leftover.files import writing
     from leftover.store import handover

@@ -43,7 +43,7 @@ class Record:
 
     bits: Bits
     bases: Bits | None = None
-    """Indices into `BASIS_NAMES`."""
+    """0 for Z and 1 for X."""
     detected: Bits | None = None
     settings: NDArray[np.uint8] | None = None
     pulses: NDArray[np.int64] | None = None

@@ -47,6 +47,8 @@ class _Planner:
 
 @dataclass(frozen=True, kw_only=True)
 class PassPlan(LinkPlan):
+    """The plan of a pass with single photons or entangled pairs."""
+
     things = "pairs"
 
     block: Any = field(repr=False)
