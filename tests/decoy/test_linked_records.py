@@ -10,8 +10,10 @@ import pytest
 
 import leftover
 from leftover import InputError, LinkError
-from leftover.files.reading import ReadOptions, read_block
+from leftover.files.reading import ReadOptions, read_block, streams
+from leftover.files.reading.joining import PulseLog
 from leftover.link import codec, pulses
+from leftover.link.blocks import AlreadySpent, Blocks
 from leftover.link.folder import Folder
 from leftover.store.store import Store
 from tests.decoy.links import PLAIN
@@ -163,3 +165,15 @@ def test_folders_of_blocks_are_checked_alike(pair):
             start("in", connect=1, adaptive=True)
     with Store.open(pair.paths["alice"]) as opened:
         assert watched.scan(opened, notices.append) == {} and "of its own" in notices[0]
+
+
+def test_a_streamed_list_of_detections_is_known_however_it_is_cut(pair, monkeypatch):
+    monkeypatch.setattr(streams, "PIECE_BYTES", 30_011)
+    path = LOG.alices_table(LOG.detected)
+    inputs = {"alice": lambda: read_block(path, "alice", ReadOptions.of(**DECOY))}
+    assert isinstance(inputs["alice"](), PulseLog)
+    with Store.open(pair.paths["alice"]) as store:
+        (whole,) = Blocks(inputs, None, store)
+        store.spend(whole.marks, 1e-10)
+        with pytest.raises(AlreadySpent):
+            Blocks(inputs, 1000, store)

@@ -187,3 +187,32 @@ def test_a_declared_splitter_draws_no_warning(receiver, warnings):
 def test_the_real_weak_pulses_are_a_three_state_protocol(experiment_data):
     with pytest.raises(InputError, match="three-state"):
         leftover.read(experiment_data / "weak-pulse" / "records.csv", source=PLAIN)
+
+
+def test_alice_cannot_strike_out_bobs_detections():
+    rows, kept = LOG.detected, np.arange(len(LOG.detected)) % 50 > 0
+    rounds = {"basis": LOG.bases[rows], "bit": LOG.bits[rows], "setting": LOG.settings[rows]}
+    bob = table("bob.csv", basis=LOG.bob_bases, bit=LOG.bob_bits)
+    with pytest.raises(InputError, match="only he has row 1"):
+        read(table("alice.csv", **rounds, detected=kept.astype(int)), bob)
+
+
+def test_a_piece_may_have_no_detection(monkeypatch):
+    monkeypatch.setattr(streams, "PIECE_BYTES", 30_011)
+    outside_fade = (LOG.detected < 20_000) | (LOG.detected > 40_000)
+    pulses = np.arange(len(LOG.bits))
+    seen = np.isin(pulses, LOG.detected[outside_fade]).astype(int)
+    rounds = {"basis": LOG.bases, "bit": LOG.bits, "setting": LOG.settings}
+    path = table("alice.csv", pulse=pulses, **rounds, detected=seen)
+    alice, _ = read(path, LOG.bobs_table(rows=outside_fade))
+    assert alice.bits.tolist() == LOG.bits[LOG.detected[outside_fade]].tolist()
+
+
+def test_a_blank_row_is_refused_even_at_the_end_of_a_piece(monkeypatch):
+    monkeypatch.setattr(streams, "PIECE_BYTES", 30_011)
+    path = table("alice.csv", basis=LOG.bases, bit=LOG.bits, setting=LOG.settings)
+    text = path.read_text()
+    end = text.rindex("\n", 0, 30_011 - 3) + 1
+    path.write_text(f"{text[:end]},,\n{text[end:]}")
+    with pytest.raises(InputError, match="without values"):
+        read(path, first_pulse=0)

@@ -67,13 +67,14 @@ class Blocks:
 
     def _read(self, name: str) -> Rounds:
         rounds = self._inputs[name]()
-        if self.block_rounds and isinstance(rounds, PulseLog):
-            if not rounds.span.has_gaps:
-                raise InputError(
-                    f"`block_rounds` cannot cut {name}, since Alice does not know which of its "
-                    "pulses were detected; write a file for each block"
-                )
+        if isinstance(rounds, PulseLog) and rounds.span.has_gaps:
+            # A list of detections fits in memory, and is then marked alike however it is cut.
             return rounds.whole()
+        if isinstance(rounds, PulseLog) and self.block_rounds:
+            raise InputError(
+                f"`block_rounds` cannot cut {name}, since Alice does not know which of its "
+                "pulses were detected; write a file for each block"
+            )
         return rounds
 
 

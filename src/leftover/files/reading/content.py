@@ -39,6 +39,8 @@ class Table:
     locate: Callable[[int], str] = lambda row: f"entry {row + 1:,}"
     """Where a user finds a row."""
     origin: Origin = Origin()
+    is_piece: bool = False
+    """Whether these are only some of a file's rows, which need not hold a detection."""
 
 
 Content = TypeVar("Content", bound=BitString | Table)

@@ -87,7 +87,9 @@ class PulseLog:
         """Her rounds at the pulses that `matched` gave Bob; for None, all of them."""
         check_alices_bits(source, self.tally)
         if pulses is None:
-            return self.whole()
+            if (record := self.whole()).detected is not None and not record.detected.all():
+                raise _different_detections(f"only he has row {record.detected.argmin() + 1:,}")
+            return record
         if self.span.has_gaps and len(pulses) != len(self):
             raise _different_detections(f"she has {len(self):,} and he has {len(pulses):,}")
         parts, neighbours, done = [], [], 0

@@ -22,7 +22,7 @@ def read_settings(cells: Cells, heading: str, source: Source, wanted: Mask) -> N
     """Each row's index into the source's settings. Rows that are not `wanted` may hold anything."""
     place = f"{cells.table.name}, {cells.title}"
     codes = np.flatnonzero(np.bincount(cells.codes[wanted])).tolist()
-    if codes[-1] >= len(cells.labels):
+    if max(codes, default=0) >= len(cells.labels):
         raise InputError(f"{place} has too many different values; write each setting's label")
     known, written = {label.casefold() for label in source.labels}, []
     for code in codes:

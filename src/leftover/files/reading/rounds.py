@@ -73,7 +73,7 @@ class TableReader:
             self._record_of_clicks(party) if self._by_clicks else (self._record(cells, party), None)
         )
         detected = np.asarray(record.detected).view(np.bool_)
-        if not detected.any():
+        if not (detected.any() or self._table.is_piece):
             raise InputError(
                 f"{self._table.name}: no round has a detection in "
                 f"{self._columns.label(self.outcome_column)}; check that it is the right column"

@@ -49,8 +49,16 @@ def streamed(
     first = alone(finish(next(contents())))
 
     def pieces() -> Iterator[Record]:
+        skipped = False
         for content in contents():
+            if skipped:  # at the end of a piece, but not of the file
+                raise InputError(
+                    f"{name} has rows without values, which could be pulses or nothing; number "
+                    "the pulses, or pass `blank_rows` undetected or `blank_rows` skip"
+                )
             side = alone(finish(content))
+            if isinstance(content, Table) and side.record.pulses is None and not options.blank_rows:
+                skipped = len(side.record) < len(content.columns[0])
             if side.labels != first.labels:
                 raise InputError(f"{name} changes how it writes bases or states; keep to one way")
             yield side.record
@@ -86,7 +94,7 @@ def _tables(name: str, options: ReadOptions) -> Iterator[Table]:
         table = parse_table(
             text[start:], name, first_line, layout.delimiter, layout.names, keep_empty_lines=keep
         )
-        yield noted(table, "table", "format")
+        yield noted(replace(table, is_piece=True), "table", "format")
         line += text.count(b"\n")
 
 
