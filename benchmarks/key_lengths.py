@@ -96,7 +96,9 @@ def checks(runs):
         print(f"| {name} |", " | ".join(cells), "|", flush=True)
     for analysis in STAGED:
         block = partial(simulated, 10_000, 0.01)
-        hints = {hint: runs(block, analysis, 8, hint)[0].mean() for hint in (None, 0.001, 0.08)}
+        hints = {
+            hint: runs(block, analysis, 8, hint)[0].mean().item() for hint in (None, 0.001, 0.08)
+        }
         print(f"Mean {analysis} key from 10,000 rounds at 1%, by hint: {hints}", flush=True)
 
 

@@ -85,6 +85,11 @@ std::vector<uint8_t> Inquiry::errors() const {
   return errors;
 }
 
+// A few bits in every thousand of this may be wasted to save stages.
+uint64_t Inquiry::stake() const {
+  return std::max<uint64_t>(groups_.all().size(), groups_.length() / 12);
+}
+
 void Inquiry::ask() {
   questions_.clear();
   consider_pass(ask_cuts());
@@ -98,7 +103,7 @@ std::vector<uint8_t> Inquiry::ask_cuts() {
   std::stable_sort(cuts.begin(), cuts.end(), [](Cut a, Cut b) { return a.waste < b.waste; });
 
   std::vector<uint8_t> claims(groups_.length());
-  uint64_t allowance = percent(20) + groups_.all().size() * kOne / 4000;
+  uint64_t allowance = percent(20) + stake() * kOne / 4000;
   const uint64_t free = free_waste(groups_.length(), groups_.passes() == 1);
   for (const uint64_t limit : {free, (free + kMostWaste) / 2, kMostWaste}) {
     for (Cut& cut : cuts) {
@@ -137,7 +142,7 @@ void Inquiry::consider_pass(const std::vector<uint8_t>& claims) {
   }
   const uint64_t each = second ? kSecondPassDoubt : later_pass_doubt(length);
   const bool overdue = !second && ++age_ > kLongestPass && cuts <= kFewQuestions;
-  const uint64_t few = total / 10 * (second ? 4 : 5) + each * groups / 300;
+  const uint64_t few = total / 10 * (second ? 4 : 5) + each * stake() / 300;
   if (cuts && !overdue && cuts * each >= few) return;
 
   // If errors hide where the beliefs expect none, passes get finer, and trust the beliefs less.
@@ -145,7 +150,7 @@ void Inquiry::consider_pass(const std::vector<uint8_t>& claims) {
   stalls_ += count < 3 + 2 * stalls_;
   age_ = 0;
   for (uint64_t& weight : weights) weight += weight ? total / length / 8 : 0;
-  ask_pass(weights, std::max(count, 3 + 2 * stalls_ + groups / 700));
+  ask_pass(weights, std::max(count, 3 + 2 * stalls_ + stake() / 700));
 }
 
 // Divides the bits at random into about `count` groups of equal weight.

@@ -34,6 +34,7 @@ class Inquiry {
     uint32_t group, begin, end;
   };
 
+  uint64_t stake() const;
   // Returns, for each bit, how many of the groups that are being cut hold it.
   std::vector<uint8_t> ask_cuts();
   void consider_pass(const std::vector<uint8_t>& claims);

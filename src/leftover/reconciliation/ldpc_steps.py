@@ -41,6 +41,10 @@ class _Frame:
 
 
 class LdpcSteps(Phase):
+    # In percent. For a code that is then split, heavier columns saved about 0.5% of the syndrome,
+    # in frames of 5e4 to 5e5 bits.
+    heavier = 6
+
     def __init__(self, frames: Frames, words: list[Words], graph: Graph, probes: Bits) -> None:
         """`words` are this party's frames, and `probes` the errors' probes, which only Bob has."""
         self._frames, self._words, self._probes = frames, words, probes

@@ -21,7 +21,7 @@ SHORTEST_STEP = 4
 # Paths times bits in one attempt, which takes about 10 ms. Each doubling saves about 0.6%.
 _LIST_WORK, _LONGEST_LIST = 2**21, 512
 _LIGHTEST = 32
-_CAUTION = 9  # bits; from trials on parts of 200 to 5,000 bits
+_CAUTION = 11  # bits; from trials on parts of 200 to 5,000 bits
 
 
 def stops(length: int, scale: int) -> list[int]:

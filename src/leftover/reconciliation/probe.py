@@ -74,7 +74,7 @@ class Probing(Phase):
             rows = _rows(values[0])
             if rows not in usable_rows(self._frames):
                 raise bad_request()
-            graph = self._frames.graph(rows, tuple(self._sizes))
+            graph = self._frames.graph(rows, tuple(self._sizes), self._steps.heavier)
             return self._steps(self._frames, self._words, graph, self._differences)
         if kind == _POLAR:
             if length > polar.MAX_LENGTH:

@@ -29,6 +29,8 @@ _PATIENT_REQUESTS = 14
 class Revealing(LdpcSteps):
     """A request adds 32-bit words to the steps: a count for each frame, and then the places."""
 
+    heavier = 0
+
     def __init__(self, frames: Frames, words: list[Words], graph: Graph, probes: Bits) -> None:
         super().__init__(frames, words, graph, probes)
         self._scouts, self._requests = frames.count, 0

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from leftover._native.ldpc import Graph, Interleaver
-from leftover.codes.ldpc.profiles import LANES, build_graph
+from leftover.codes.ldpc.profiles import LANES, build_graph, heavier_profile
 from leftover.codes.ldpc.sizing import frame_count
 from leftover.core.bits import Bits
 
@@ -40,8 +40,8 @@ class Frames:
     def size(self, frame: int) -> int:
         return self._interleaver.frame_length(frame)
 
-    def graph(self, rows: int, probe_sizes: tuple[int, ...] = ()) -> Graph:
-        return _graph(self.size(0), rows, None, probe_sizes)
+    def graph(self, rows: int, probe_sizes: tuple[int, ...] = (), heavier: int = 0) -> Graph:
+        return _graph(self.size(0), rows, heavier_profile(self.columns, rows, heavier), probe_sizes)
 
     def gather(self, bits: Bits, frame: int) -> Words:
         return self._interleaver.gather(bits, frame)

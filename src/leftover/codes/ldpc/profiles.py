@@ -39,6 +39,13 @@ def degree_counts(columns: int, rows: int, profile: Sequence[int]) -> list[int]:
     return counts
 
 
+def heavier_profile(columns: int, rows: int, percent: int) -> tuple[int, ...]:
+    """The shipped profile, with the heavy classes' degrees raised by so much."""
+    profile = shipped_profile(columns, rows)
+    profile[2::2] = [degree * (100 + percent) // 100 for degree in profile[2::2]]
+    return tuple(profile)
+
+
 def shipped_profile(columns: int, rows: int) -> list[int]:
     """The table's profiles, interpolated in the logarithms of the size and of columns per row."""
     table = load_table("profiles")
