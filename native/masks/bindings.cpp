@@ -17,13 +17,12 @@ size_t count_where(Bytes mask, bool set) {
 
 std::vector<uint8_t> pick(Bytes values, Bytes mask, bool set) {
   if (values.size() != mask.size()) throw std::invalid_argument("the mask has another length");
-  std::vector<uint8_t> picked(values.size() + 1 - count_where(mask, !set));
-  uint8_t *next = picked.data(), *last = &picked.back();
-  for (size_t i = 0; i < mask.size(); ++i) {
+  std::vector<uint8_t> picked(count_where(mask, set));
+  uint8_t *next = picked.data(), *last = next + picked.size();
+  for (size_t i = 0; i < mask.size() && next != last; ++i) {
     *next = values[i];
-    next = std::min(next + ((mask[i] != 0) == set), last);
+    next += (mask[i] != 0) == set;
   }
-  picked.pop_back();
   return picked;
 }
 

@@ -13,7 +13,7 @@ from leftover.codes.ldpc import sizing
 from leftover.reconciliation.polar_steps import SHARES, SHORTEST_STEP, log_binomial
 
 POLAR = (-2.207, 18.58, 1.223, 0.1016)
-PROBED = (0.021, 0.0155, -0.0038)
+PROBED = (0.0127, 0.0174, 0.0002)
 REVEALING = (0.013, -0.009, 0.0009)
 INQUIRY = (0.0277, 0.941, 0.009, 0.2377)
 

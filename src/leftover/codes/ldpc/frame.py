@@ -16,9 +16,9 @@ PROGRESS = 1.005
 # Shorter frames have so many short cycles that a firm belief can still be overturned.
 PRUNE_FROM_BITS = 30_000
 CERTAINTY = 254  # a belief from which any one message can be taken without leaving doubt
-# Long frames first take an LLR of 16 bits as certain, which saves a sixth of the work. If that
+# Long frames first take an LLR of 20 bits as certain, which saves a tenth of the work. If that
 # fails for good, or just short of the end, they start again and prune only what is beyond doubt.
-BOLD_FROM_BITS, BOLD_CERTAINTY, NEARLY_SATISFIED = 100_000, 128, 0.005
+BOLD_FROM_BITS, BOLD_CERTAINTY, NEARLY_SATISFIED = 100_000, 160, 0.005
 
 
 class Decoding:
