@@ -23,7 +23,7 @@ TABLE = (
     (10**4, 0.025, 100, 0.495, 0.55),
     (10**5, 0.01, 40, 0.796, 0.808),
     (10**5, 0.025, 40, 0.607, 0.622),
-    (10**6, 0.01, 16, 0.823, 0.826),
+    (10**6, 0.01, 60, 0.823, 0.826),
 )
 
 
@@ -96,7 +96,9 @@ def checks(runs):
         print(f"| {name} |", " | ".join(cells), "|", flush=True)
     for analysis in STAGED:
         block = partial(simulated, 10_000, 0.01)
-        hints = {hint: runs(block, analysis, 8, hint)[0].mean() for hint in (None, 0.001, 0.08)}
+        hints = {
+            hint: runs(block, analysis, 8, hint)[0].mean().item() for hint in (None, 0.001, 0.08)
+        }
         print(f"Mean {analysis} key from 10,000 rounds at 1%, by hint: {hints}", flush=True)
 
 
