@@ -21,6 +21,7 @@ import numpy as np
 
 import leftover
 from leftover import simulate
+from leftover.analyses.target import Target
 from leftover.core.address import Address
 from leftover.core.record import Record
 from leftover.link.mac import tag_length
@@ -146,7 +147,7 @@ def speed(rounds=1e6):
 
 def net_key_bits(rounds, qber, analysis, linked):
     tag_bits = tag_length(rounds, 1e-10) if linked else 0
-    left = Settings(qber=qber, auth_tag_bits=tag_bits).eps_distil
+    left = Target(1e-10, tag_bits).eps_distil
     key_bits = leftover.plan(rounds, qber, eps_tot=left, analysis=analysis).key_bits
     return key_bits - 2 * tag_bits
 
@@ -163,7 +164,7 @@ def smallest():
     print("| QBER | Analysis | Any key, unauthenticated | Net key above 0 | Pad bits |")
     print("|---|---|---|---|---|")
     for qber in (0.01, 0.025):
-        for analysis in ("fixed", "adaptive"):
+        for analysis in ("fixed", "adaptive", "joint"):
             plain, linked = (
                 least(lambda m, case=(qber, analysis, tags): net_key_bits(m, *case) > 0)
                 for tags in (False, True)

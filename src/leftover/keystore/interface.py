@@ -18,6 +18,7 @@ from leftover.keystore.linking import LinkRun
 from leftover.link.defaults import SETTLE_SECONDS, TIMEOUT_SECONDS
 from leftover.link.folder import Folder
 from leftover.link.session import Work, run_link
+from leftover.protocol.settings import Settings
 from leftover.store import handover
 from leftover.store.inventory import Inventory, inventory
 from leftover.store.pool import Secret
@@ -136,7 +137,7 @@ class KeyStore:
         """
         place, work = linking.endpoint(self.path, listen, connect, wait, timeout), None
         if blocks is not None:
-            settings = linking.settings(options)
+            settings = Settings(**options)
             inputs = linking.inputs(blocks, place.role, linking.read_options(reading, settings))
             work = Work(inputs, settings, block_rounds, randomness)
         return linking.outcome(run_link(place, work, linking.Log()))
@@ -170,7 +171,7 @@ class KeyStore:
             LinkError: On leaving, if a fault ended the link that reconnecting cannot mend.
         """
         place = linking.endpoint(self.path, listen, connect, None, timeout)
-        work = Work({}, linking.settings(options), block_rounds, randomness)
+        work = Work({}, Settings(**options), block_rounds, randomness)
         chosen = linking.read_options(reading, work.settings)
         read, delete = (
             linking.reader(place.role, chosen),

@@ -72,12 +72,6 @@ def endpoint(
     return Endpoint("alice", store, Address.parse("connect", str(connect)), wait, timeout)
 
 
-def settings(options: dict[str, Any]) -> Settings:
-    if "auth_tag_bits" in options:
-        raise InputError("`auth_tag_bits` is not an option: each block derives its own")
-    return Settings(**options)
-
-
 def read_options(reading: dict[str, Any] | None, settings: Settings) -> ReadOptions:
     if "source" in (reading or {}):
         raise InputError("give `source` beside `reading`, not in it")

@@ -162,8 +162,6 @@ def distil(
         >>> np.array_equal(result.alice_key, result.bob_key), result.key_bits > 2000
         (True, True)
     """
-    if "auth_tag_bits" in options:
-        raise InputError("`auth_tag_bits` is not an option: only a link authenticates")
     settings = Settings(
         analysis=analysis,
         adaptive=adaptive,

@@ -24,12 +24,11 @@ class Settings:
         anticorrelated: bool = False,
         anticorrelated_basis: str | None = None,
         eps_tot: float = EPS_TOT,
-        auth_tag_bits: int = 0,
         **options: Any,
     ) -> None:
         self.analysis = table.choose("distil", table.spelled(analysis, adaptive), options)
         self.rules: Rules = table.run("distil", self.analysis, options)
-        self.target = Target(eps_tot, auth_tag_bits)
+        self.target = Target(eps_tot)
         self.anticorrelated = validate.flag("anticorrelated", anticorrelated)
         self.anticorrelated_basis = None
         if anticorrelated_basis is not None:
