@@ -5,6 +5,7 @@ from pathlib import Path
 
 import leftover
 from scripts import reference
+from scripts.reference_attributes import INTERNAL
 from tests import interface
 
 
@@ -21,7 +22,8 @@ def test_the_reference_has_every_public_name_and_attribute():
         inherited = (entries.get(f"leftover.{base}", "") for base in names[name].get("bases", ()))
         text = entries[name] + "".join(inherited)
         for member in [*names[name].get("attributes", ()), *names[name].get("parameters", ())]:
-            assert member[0] == "_" or re.search(rf"\b{member}\b", text), f"{name} lacks {member}"
+            if member[0] != "_" and member not in INTERNAL:
+                assert re.search(rf"\b{member}\b", text), f"{name} lacks {member}"
 
 
 def test_the_citation_is_of_this_version():

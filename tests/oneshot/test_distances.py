@@ -13,7 +13,8 @@ from tests.oneshot.states import probed_qubit, random_blocks, random_unitary, tr
 def test_fidelity_matches_its_definition(traces):
     pair = [random_blocks(seed, 3, 3, trace=trace) for seed, trace in enumerate(traces)]
     full = [scipy.linalg.block_diag(*blocks) for blocks in pair]
-    overlap = np.linalg.norm(scipy.linalg.sqrtm(full[0]) @ scipy.linalg.sqrtm(full[1]), "nuc")
+    roots = [scipy.linalg.sqrtm(state).astype(complex) for state in full]
+    overlap = np.linalg.norm(roots[0] @ roots[1], "nuc")
     expected = overlap + math.sqrt((1 - traces[0]) * (1 - traces[1]))
     assert fidelity(*pair) == approx(expected, abs=1e-12)
     assert fidelity(*full) == approx(expected, abs=1e-12)

@@ -46,7 +46,8 @@ def test_the_best_window_for_pairs():
     assert best.key_bits == max(keys.values()) > keys[200]
     assert str(pickle.loads(pickle.dumps(best))) == str(best)
     shaded = pass_figure(best).axes[0].patches[0]
-    assert (shaded.get_x(), shaded.get_x() + shaded.get_width()) == best.window
+    corners = shaded.get_patch_transform().transform(shaded.get_path().vertices)
+    assert (corners[:, 0].min(), corners[:, 0].max()) == best.window
 
 
 def test_a_pass_without_a_key_says_what_would_give_one():

@@ -56,4 +56,5 @@ def distinct_blocks(blocks: Array) -> tuple[Array, Array, Array]:
 
     Every program here is convex and symmetric in equal blocks, so they can share their unknowns.
     """
-    return np.unique(blocks, axis=0, return_inverse=True, return_counts=True)
+    distinct, index, counts = np.unique(blocks, axis=0, return_inverse=True, return_counts=True)
+    return distinct, index.ravel(), counts  # NumPy 2.0.0 gives the index further axes
