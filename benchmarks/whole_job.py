@@ -18,6 +18,7 @@ import numpy as np
 
 import leftover
 from leftover import Record, simulate
+from leftover.analyses.table import ANALYSES
 from leftover.codes.ldpc import frames
 from leftover.protocol.distillation import make_party
 from leftover.protocol.settings import Settings
@@ -38,13 +39,25 @@ def scipy_seconds():
     return statistics.median(seconds(scipy_toeplitz, bits, seed, 7 * 10**5) for _ in range(9))
 
 
+def block(rounds, analysis, seed):
+    """Both records, with about this many sifted rounds, and the options that they need."""
+    link = ANALYSES[analysis].example(rounds, QBER)
+    records = [r if isinstance(r, Record) else Record(r) for r in simulate(**link, seed=seed)]
+    return records, {"analysis": analysis, "source": link.get("source")}
+
+
+def warm_up(analysis):
+    records, options = block(50_000, analysis, 0)
+    leftover.distil(*records, 1.5 * QBER, **options)
+
+
 def distil_seconds(rounds, analysis):
-    leftover.distil(*simulate(50_000, 0.01, 0), QBER, analysis=analysis)  # imports
+    warm_up(analysis)
     times = []
     for run in range(max(1, min(15, 5 * 10**7 // rounds))):
-        block = simulate(rounds + 997 * run, QBER, run)
+        records, options = block(rounds + 997 * run, analysis, run)
         try:
-            times.append(seconds(leftover.distil, *block, QBER + 1e-7 * run, analysis=analysis))
+            times.append(seconds(leftover.distil, *records, QBER + 1e-7 * run, **options))
         except leftover.Abort as abort:
             print(f"  (one honest run aborted at {abort.step})")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
@@ -53,11 +66,11 @@ def distil_seconds(rounds, analysis):
 
 def party_seconds(rounds, analysis):
     """The time that Alice and Bob each spend working, without their waiting."""
-    leftover.distil(*simulate(50_000, 0.01, 0), QBER, analysis=analysis)
-    settings, spent = Settings(analysis=analysis, qber=QBER), {"alice": 0.0, "bob": 0.0}
+    warm_up(analysis)
+    records, options = block(rounds, analysis, 0)
+    settings, spent = Settings(**options, qber=QBER), {"alice": 0.0, "bob": 0.0}
     speaker, listener = (
-        make_party(role, Record(bits), settings)
-        for role, bits in zip(spent, simulate(rounds, QBER, 0), strict=True)
+        make_party(role, record, settings) for role, record in zip(spent, records, strict=True)
     )
 
     def timed(step, *arguments):
@@ -83,7 +96,7 @@ def in_fresh_process(function, *arguments):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", nargs="+", type=float, default=[1e6, 1e7, 1e8])
-    parser.add_argument("--analyses", nargs="+", default=["fixed", "adaptive", "joint"])
+    parser.add_argument("--analyses", nargs="+", default=["fixed", "adaptive", "joint", "decoy"])
     options = parser.parse_args()
     baseline = in_fresh_process(scipy_seconds)
     print(f"SciPy hash of 1e6 bits: {baseline:.3f} s")

@@ -75,7 +75,7 @@ class AdaptiveRules(Rules):
         block.require_both_bases()
         in_b = block.rounds // 2 if block.bases is None else int(np.count_nonzero(block.bases))
         sizes = block.rounds - in_b, in_b
-        schemes = [charged(size, self.qber) for size in sizes]
+        schemes = [charged(size) for size in sizes]
         budgets = [
             Budget.of(sizes[i], target.eps_distil / 2, schemes[i].candidates) for i in _PARTS
         ]
@@ -133,7 +133,7 @@ def plan(
     errors = [means.typical_errors(sizes[i], rates[i]) for i in _PARTS]
 
     def part(i: int) -> tuple[float, float]:
-        n, scheme = sizes[i], charged(sizes[i], None)
+        n, scheme = sizes[i], charged(sizes[i])
         budget = Budget.of(n, target.eps_tot / 2, scheme.candidates)
         paid = budget.tag_bits + means.for_each(
             lambda c: sum(scheme.expected_bits(c)) + len(encode_counts([c], [n])), errors[i]

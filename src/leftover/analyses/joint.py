@@ -47,7 +47,7 @@ class JointRules(Rules):
     def prepare(self, block: Sifted, target: Target) -> Staged:
         if block.tally is not None:
             self.refuse_false_share(*np.diagonal(block.tally).tolist())
-        scheme = free_feedback(block.rounds, self.qber)
+        scheme = free_feedback(block.rounds)
         budget = Budget.of(block.rounds, target.eps_distil, scheme.candidates)
         if not budget.may_give_key(self.sampling(block.rounds), OVERLAP):
             raise Abort(
@@ -110,7 +110,7 @@ def plan(
     rules, target = JointRules(overlap=overlap, basis_share=basis_share), Target(eps_tot)
     means.require_real_codes("joint", leak)
     rounds, qber = validate.count("rounds", rounds, 2), validate.error_rate("qber", qber)
-    scheme, errors = free_feedback(rounds, None), means.typical_errors(rounds, qber)
+    scheme, errors = free_feedback(rounds), means.typical_errors(rounds, qber)
     budget = Budget.of(rounds, target.eps_tot, scheme.candidates)
     paid = budget.tag_bits + means.for_each(lambda c: scheme.expected_bits(c)[0], errors)
     lengths = budget.lengths(budget.phase_errors(rules.sampling(rounds), errors), OVERLAP)

@@ -25,7 +25,7 @@ _STEERED_STOPS = (5,) * 24 + (6,) * 8 + (8,) * 32
 _INQUIRY_STAGES = 112
 
 
-def charged(length: int, hint: float | None = None) -> Reconciliation:
+def charged(length: int) -> Reconciliation:
     """For a part that pays for Bob's messages as well as Alice's. It needs no hint."""
     if length > _LONGEST_UNPROBED:
         return Dialogue(length, Probing, _STEERED_STOPS, _CANDIDATES, forecast.probed)
@@ -33,7 +33,7 @@ def charged(length: int, hint: float | None = None) -> Reconciliation:
     return Dialogue(length, PolarSteps, stop_code, _CANDIDATES, forecast.polar_steps)
 
 
-def free_feedback(length: int, hint: float | None = None) -> Reconciliation:
+def free_feedback(length: int) -> Reconciliation:
     """For a part that pays for Alice's messages alone. It needs no hint."""
     if _SHORTEST_INQUIRY <= length <= _LONGEST_INQUIRY:
         stop_code = _even_code(_INQUIRY_STAGES)

@@ -115,7 +115,7 @@ class DecoyRules(Rules):
         assert block.settings is not None
         settings, sizes = block.settings[block.bases == basis], counts.sifted[basis]
         noisy = noisy_settings(self.source, basis, sizes)
-        code = reconciliation.charged(int(sizes[~noisy].sum()), self.qber)
+        code = reconciliation.charged(int(sizes[~noisy].sum()))
         if noisy.any():
             code = PartlyPublished(noisy[settings], code)
         groups = tuple((settings == i).view(np.uint8) for i in range(len(sizes)))
