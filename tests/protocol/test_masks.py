@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from leftover._native import masks
+from leftover.core import masks
 
 pytestmark = pytest.mark.native
 
@@ -24,3 +24,9 @@ def test_lengths_that_do_not_fit_are_refused():
         masks.pick(ones, ones[1:], True)
     with pytest.raises(ValueError):
         masks.join(ones[:1], ones[1:], ones)
+
+
+@pytest.mark.parametrize("length", [0, 5, 200_001])
+def test_a_tally_agrees_with_counting_each_value(length):
+    cells = np.random.default_rng(length).integers(0, 19, length, dtype=np.uint8)
+    assert masks.tally(cells, 20).tolist() == [np.sum(cells == value) for value in range(20)]

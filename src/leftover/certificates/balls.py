@@ -1,6 +1,7 @@
 """Rigorous enclosures in Arb. A comparison of balls is true only if it is certain."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import islice
 
 from flint import arb, fmpq
@@ -9,6 +10,8 @@ PRECISION = 256
 _BATCH = 24
 _NEGLIGIBLE = arb(2) ** -70
 _UNIT_INTERVAL = arb(0.5, 0.5)
+# Both parties in one process check the same certificate, and a long block's series are slow.
+_remembered = lru_cache(maxsize=64)
 
 
 def log2(x: arb) -> arb:
@@ -47,6 +50,7 @@ def _shrinking_series(ratios: Iterable[tuple[int, int]]) -> arb:
     return total
 
 
+@_remembered
 def sampling_failure(n: int, k: int, a: int, b: int, ceiling: float = 1) -> arb:
     """Pr[Hyper(n + k, a + b, k) <= a], for a <= k and b <= n; only loosely if above `ceiling`."""
     if a * (n - b) >= (k - a + 1) * (b + 1):
@@ -59,6 +63,7 @@ def sampling_failure(n: int, k: int, a: int, b: int, ceiling: float = 1) -> arb:
     )
 
 
+@_remembered
 def binomial_at_most(trials: int, rate: float, count: int, ceiling: float = 1) -> arb:
     """Pr[Binom(trials, rate) <= count], for count < trials; only loosely if above `ceiling`."""
     top, bottom = rate.as_integer_ratio()
@@ -73,6 +78,7 @@ def binomial_at_most(trials: int, rate: float, count: int, ceiling: float = 1) -
     )
 
 
+@_remembered
 def log_ball_volume(n: int, b: int) -> arb:
     """log2 of the sum of C(n, i) over i < b, for b >= 1."""
     if 2 * (b - 1) > n:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -59,14 +60,22 @@ def converse(
     alice: Party[Any], bob: Party[Any], watch: Callable[[Message], None] | None = None
 ) -> int:
     """Pass messages until both parties are done, and count the round trips."""
-    flight, listener, flights = both(alice.start, bob.start)[1], alice, 0
-    while flight:
+
+    def deliver(listener: Party[Any], flight: list[Message]) -> list[Message]:
         replies = []
         for message in flight:
             if watch:
                 watch(message)
             replies += listener.receive(message)
-        flight, listener, flights = replies, bob if listener is alice else alice, flights + 1
+        return replies
+
+    opening, ahead = both(alice.start, bob.start)[1], alice.announcement()
+    # Her labels go ahead of her answer, as over a link, so that both sift at the same time.
+    answer, _ = both(partial(deliver, alice, opening), partial(deliver, bob, ahead))
+    flight, listener, flights = answer[len(ahead) :], bob, 1
+    while flight:
+        flight, flights = deliver(listener, flight), flights + 1
+        listener = bob if listener is alice else alice
     return flights // 2
 
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from leftover.analyses.dialogues import Staged, Tested
 from leftover.analyses.sifted import Sifted
+from leftover.core import masks
 from leftover.core.bits import NO_BITS, Bits
 from leftover.core.record import BASIS_NAMES, MAX_ROUNDS, Record
 from leftover.errors import Abort, InputError, LeftoverError, Step
@@ -106,7 +107,7 @@ class Party(ABC, Generic[Order]):
             raise RuntimeError("a party starts only once")
         bits, detected = self._record.bits, self._record.detected
         # Before sifting too, which would hide a pattern that repeats in the record.
-        check_bits(bits if detected is None else np.compress(detected.view(bool), bits), self.role)
+        check_bits(bits if detected is None else masks.pick(bits, detected), self.role)
         self._closed = False
         return self._sent(self.announcement() if self.role == "bob" else [])
 
@@ -197,7 +198,7 @@ class Party(ABC, Generic[Order]):
 
         bits = self._record.bits
         if sifted.kept is not None:
-            bits = np.compress(sifted.kept.view(bool), bits)
+            bits = masks.pick(bits, sifted.kept)
             check_bits(bits, self.role)
         if self.role == "bob" and settings.anticorrelated:
             bits = bits ^ np.uint8(1)

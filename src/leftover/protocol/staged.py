@@ -7,9 +7,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from leftover._native import masks
 from leftover.analyses.charges import decode_counts, encode_counts
 from leftover.analyses.dialogues import Reconciled, Staged
+from leftover.core import masks
 from leftover.core.bits import NO_BITS, Bits
 from leftover.core.record import BASIS_NAMES
 from leftover.core.threads import both

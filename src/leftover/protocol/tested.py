@@ -4,8 +4,8 @@ from itertools import islice
 
 import numpy as np
 
-from leftover._native import masks
 from leftover.analyses.dialogues import Tested
+from leftover.core import masks
 from leftover.core.bits import Bits
 from leftover.core.record import BASIS_NAMES
 from leftover.errors import Abort, Step

@@ -13,6 +13,7 @@ from leftover.analyses.decoy.counts import Counts
 from leftover.analyses.decoy.source import Interval, Source, bob_z_range, setting_chances
 from leftover.analyses.decoy.yields import fits_no_yields
 from leftover.bounds.tails import Ints, log_binomial_at_most
+from leftover.core import masks
 from leftover.core.record import BASIS_NAMES, MAX_SETTINGS, Record
 from leftover.errors import InputError
 
@@ -54,7 +55,7 @@ def bit_tally(record: Record) -> Ints:
     shape = 2, 2, MAX_SETTINGS, 2
     detected = np.uint8(1) if record.detected is None else record.detected
     cells = ((detected * 2 + record.bases) * MAX_SETTINGS + record.settings) * 2 + record.bits
-    return np.reshape([np.count_nonzero(cells == c) for c in range(math.prod(shape))], shape)
+    return masks.tally(cells.astype(np.uint8, copy=False), math.prod(shape)).reshape(shape)
 
 
 def logs_undetected(tally: Ints) -> bool:

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -19,6 +21,7 @@ from leftover.analyses.interface import Rules
 from leftover.analyses.sifted import Sifted
 from leftover.analyses.target import Target
 from leftover.bounds.tails import Ints
+from leftover.core import masks
 from leftover.core.record import Record
 from leftover.errors import Abort, InputError, Step
 
@@ -112,11 +115,12 @@ class DecoyRules(Rules):
             )
 
     def _part(self, block: Sifted, counts: Counts, budget: Budget, basis: int) -> Part:
-        assert block.settings is not None
-        settings, sizes = block.settings[block.bases == basis], counts.sifted[basis]
+        assert block.settings is not None and block.bases is not None
+        settings, sizes = masks.pick(block.settings, block.bases, basis == 1), counts.sifted[basis]
         noisy = noisy_settings(self.source, basis, sizes)
         code = reconciliation.charged(int(sizes[~noisy].sum()))
-        if noisy.any():
-            code = PartlyPublished(noisy[settings], code)
         groups = tuple((settings == i).view(np.uint8) for i in range(len(sizes)))
+        if noisy.any():
+            published = reduce(np.bitwise_or, compress(groups, noisy))
+            code = PartlyPublished(published.view(bool), code)
         return Part(len(settings), code, budget.tag_bits(code.candidates), groups)

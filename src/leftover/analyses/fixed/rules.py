@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from leftover.core.record import BASIS_NAMES, Record
 from leftover.errors import Abort, InputError, Step
 
 # A plan depends on public counts alone, so two parties in one process can share it.
-_plan = lru_cache(maxsize=4)(plan_fixed)
+_plan, _PLANNING = lru_cache(maxsize=4)(plan_fixed), Lock()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +75,8 @@ class FixedRules(Rules):
             Leak(self.qber, self.eps_com / 2),
             Security(target.eps_distil, self.overlap),
         )
-        plan = _plan(block.rounds, leak, security, test_rounds, self.test_qber)
+        with _PLANNING:
+            plan = _plan(block.rounds, leak, security, test_rounds, self.test_qber)
         if not plan.key_bits:
             raise Abort(
                 Step.PLANNING,
