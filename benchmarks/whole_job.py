@@ -1,6 +1,7 @@
 """`leftover.distil` at a QBER of 2%, in wall time, against one SciPy hash of 1e6 bits.
 
-Every run has its own block size and expected rate, so that no plan or code is reused.
+Every run has its own block size and expected rate, so that no plan or code is reused. The hash is
+timed before and after each run, as a shared machine's speed drifts; figures are medians.
 Each size runs in a fresh process, so that its peak memory is its own. Each party's throughput
 comes from one more run, in which the two take turns and each builds its own codes.
 """
@@ -18,7 +19,7 @@ import numpy as np
 
 import leftover
 from leftover import Record, simulate
-from leftover.analyses.table import ANALYSES
+from leftover.analyses.table import ANALYSES, offering
 from leftover.codes.ldpc import frames
 from leftover.protocol.distillation import make_party
 from leftover.protocol.settings import Settings
@@ -32,11 +33,11 @@ def seconds(call, *arguments, **options):
     return time.perf_counter() - start
 
 
-def scipy_seconds():
+def scipy_seconds(repeats=3):
     from baseline import scipy_toeplitz
 
     bits, seed = simulate(10**6, 0, 0)[0], simulate(17 * 10**5 - 1, 0, 1)[0]
-    return statistics.median(seconds(scipy_toeplitz, bits, seed, 7 * 10**5) for _ in range(9))
+    return statistics.median(seconds(scipy_toeplitz, bits, seed, 7 * 10**5) for _ in range(repeats))
 
 
 def block(rounds, analysis, seed):
@@ -51,17 +52,34 @@ def warm_up(analysis):
     leftover.distil(*records, 1.5 * QBER, **options)
 
 
-def distil_seconds(rounds, analysis):
-    warm_up(analysis)
-    times = []
-    for run in range(max(1, min(15, 5 * 10**7 // rounds))):
-        records, options = block(rounds + 997 * run, analysis, run)
-        try:
-            times.append(seconds(leftover.distil, *records, QBER + 1e-7 * run, **options))
-        except leftover.Abort as abort:
-            print(f"  (one honest run aborted at {abort.step})")
+def distil_seconds(rounds, analysis, run):
+    """None if the run aborts, as the fixed analysis allows."""
+    records, options = block(rounds - 997 * run, analysis, run)
+    try:
+        return seconds(leftover.distil, *records, QBER + 1e-7 * run, **options)
+    except leftover.Abort as abort:
+        print(f"  (one honest run aborted at {abort.step})")
+
+
+def peak_bytes():
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return np.median(times), peak * (1 if sys.platform == "darwin" else 1024)
+    return peak * (1 if sys.platform == "darwin" else 1024)
+
+
+def whole_job(rounds, analysis, runs, yardstick):
+    """The seconds, their ratio to the hash's for each 1e6 rounds, and the peak memory."""
+    times, ratios = [], []
+    with fresh_process() as pool:
+        pool.submit(warm_up, analysis).result()
+        before = yardstick.submit(scipy_seconds).result()
+        for run in runs:
+            wall = pool.submit(distil_seconds, rounds, analysis, run).result()
+            after = yardstick.submit(scipy_seconds).result()
+            if wall:
+                times.append(wall)
+                ratios.append(wall / rounds * 1e6 / statistics.mean([before, after]))
+            before = after
+        return np.median(times), np.median(ratios), pool.submit(peak_bytes).result()
 
 
 def party_seconds(rounds, analysis):
@@ -88,17 +106,12 @@ def party_seconds(rounds, analysis):
     return list(spent.values())
 
 
-def in_fresh_process(function, *arguments):
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+def fresh_process():
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
 
 
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sizes", nargs="+", type=float, default=[1e6, 1e7, 1e8])
-    parser.add_argument("--analyses", nargs="+", default=["fixed", "adaptive", "joint", "decoy"])
-    options = parser.parse_args()
-    baseline = in_fresh_process(scipy_seconds)
+def main(options, yardstick):
+    baseline = yardstick.submit(scipy_seconds, 9).result()
     print(f"SciPy hash of 1e6 bits: {baseline:.3f} s")
     command = [sys.executable, "-m", "leftover", "--help"]
     start_up = statistics.median(seconds(subprocess.check_output, command) for _ in range(9))
@@ -109,10 +122,22 @@ if __name__ == "__main__":
     )
     for name in options.analyses:
         for size in map(int, options.sizes):
-            wall, peak = in_fresh_process(distil_seconds, size, name)
-            hers, his = (size / 1e6 / each for each in in_fresh_process(party_seconds, size, name))
+            runs = range(options.seed, options.seed + max(1, min(9, 10**8 // size)))
+            wall, ratio, peak = whole_job(size, name, runs, yardstick)
+            with fresh_process() as pool:
+                spent = pool.submit(party_seconds, size, name).result()
+            hers, his = (size / 1e6 / each for each in spent)
             print(
-                f"| {name} | {size:,} | {wall:.2f} | {wall / size * 1e6 / baseline:.2f} "
+                f"| {name} | {size:,} | {wall:.2f} | {ratio:.2f} "
                 f"| {peak / 1e9:.2f} GB | {hers:.1f} | {his:.1f} |",
                 flush=True,
             )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sizes", nargs="+", type=float, default=[1e6, 1e7])
+    parser.add_argument("--analyses", nargs="+", default=list(offering("distil")))
+    parser.add_argument("--seed", type=int, default=0, help="of the first run")
+    with fresh_process() as pool:
+        main(parser.parse_args(), pool)

@@ -1,6 +1,7 @@
 #include "ldpc/decoder.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <stdexcept>
 #include <utility>
@@ -20,8 +21,19 @@ uint32_t pack(std::span<const uint8_t> bits) {
   return word;
 }
 
+// Which bit of half a word belongs to each lane. Loops over it become vector code.
+constexpr auto kLaneBits = [] {
+  std::array<uint16_t, kLanes / 2> bits{};
+  for (size_t lane = 0; lane < bits.size(); ++lane) bits[lane] = static_cast<uint16_t>(1 << lane);
+  return bits;
+}();
+
 void add_parities(Lanes<int16_t>& targets, uint32_t parities) {
-  for (; parities; parities &= parities - 1) targets.lane[std::countr_zero(parities)] ^= kOdd;
+  for (uint32_t first = 0; first < kLanes; first += kLanes / 2) {
+    const auto half = static_cast<uint16_t>(parities >> first);
+    for (uint32_t lane = 0; lane < kLanes / 2; ++lane)
+      targets.lane[first + lane] ^= half & kLaneBits[lane] ? kOdd : kEven;
+  }
 }
 
 int weakest(const Lanes<int16_t>& beliefs) {
@@ -116,14 +128,14 @@ void Decoder::extend(const Graph& graph, std::span<const uint8_t> more, int prio
   const auto degrees = std::exchange(work_.degrees, {});
   const auto targets = std::exchange(work_.targets, {});
   for (size_t layer = 0; layer < heads.size(); ++layer) {
-    const Head head = heads[layer];
+    Head head = heads[layer];
     uint32_t degree = degrees[layer], parities = 0;
     if (!first_halves[head.row].empty()) {
       parities = pack(first_halves[head.row]) ^ head.removed;
-      heads_.push_back(head);
-      work_.degrees.push_back(head.degree);
-      add_parities(work_.targets.emplace_back(), parities);
       degree -= head.degree;
+      work_.degrees.push_back(std::exchange(head.degree, 0));  // a half has no head of its own
+      heads_.push_back(head);
+      add_parities(work_.targets.emplace_back(), parities);
     }
     heads_.push_back(head);
     work_.degrees.push_back(degree);
@@ -181,32 +193,47 @@ void Decoder::remove_columns(const std::vector<uint8_t>& settled) {
     words[column] = signs(column);
     live_edges_[column] = 0;
   }
+  // Plain pointers, since a store of bytes would make the compiler reload each vector's own.
+  Edge* const edges = work_.edges.data();
+  Lanes<int8_t>* const messages = work_.messages.data();
+  const uint8_t* const is_settled = settled.data();
+  uint32_t* const latest = words.data();
   size_t next = 0, kept = 0;
-  for (size_t layer = 0; layer < work_.degrees.size(); ++layer) {
-    const size_t end = next + work_.degrees[layer], first_kept = kept;
-    Head& head = heads_[layer];
-    const size_t head_end = next + std::exchange(head.degree, 0);
+  // Keeps those of the next `count` edges that stay, and gives the parities of the others.
+  const auto thin = [&](uint32_t count) {
     uint32_t parities = 0;
-    for (; next < end; ++next) {
-      const Edge edge = work_.edges[next];
-      const uint32_t word = words[edge.column] = std::rotr(words[edge.column], edge.shift);
-      parities ^= word;
-      if (next < head_end) head.removed ^= word, head.degree += !settled[edge.column];
-      work_.edges[kept] = edge;
-      work_.messages[kept] = work_.messages[next];
-      kept += !settled[edge.column];
+    size_t from = next, to = kept;
+    for (const size_t end = from + count; from < end; ++from) {
+      __builtin_prefetch(messages + from + kLookAhead);
+      const Edge edge = edges[from];
+      parities ^= latest[edge.column] = std::rotr(latest[edge.column], edge.shift);
+      edges[to] = edge;
+      messages[to] = messages[from];
+      to += !is_settled[edge.column];
     }
+    next = from, kept = to;
+    return parities;
+  };
+  for (size_t layer = 0; layer < work_.degrees.size(); ++layer) {
+    Head& head = heads_[layer];
+    const size_t first_kept = kept;
+    const uint32_t rest = work_.degrees[layer] - head.degree, parities = thin(head.degree);
+    head.removed ^= parities;
+    head.degree = static_cast<uint32_t>(kept - first_kept);
+    add_parities(work_.targets[layer], parities ^ thin(rest));
     work_.degrees[layer] = static_cast<uint32_t>(kept - first_kept);
-    add_parities(work_.targets[layer], parities);
   }
   work_.edges.resize(kept + kLookAhead);
 }
 
 uint32_t Decoder::signs(uint32_t column) const {
-  uint32_t word = 0;
-  for (uint32_t lane = 0; lane < kLanes; ++lane)
-    word |= uint32_t{work_.beliefs[column].lane[lane] < 0} << lane;
-  return word;
+  const int16_t* beliefs = work_.beliefs[column].lane;
+  uint16_t low = 0, high = 0;
+  for (uint32_t lane = 0; lane < kLanes / 2; ++lane) {
+    low |= (beliefs[lane] >> 15) & kLaneBits[lane];
+    high |= (beliefs[lane + kLanes / 2] >> 15) & kLaneBits[lane];
+  }
+  return uint32_t{high} << 16 | low;
 }
 
 std::vector<uint32_t> Decoder::errors() const {

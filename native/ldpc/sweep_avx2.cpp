@@ -15,7 +15,6 @@ namespace {
 using Words = int16_t __attribute__((vector_size(32)));
 using Raw = __m256i;
 
-
 // Two vectors hold quarters 0 and 2 of the lanes, and quarters 1 and 3. Packed, they are in order.
 TARGET Raw load_quarters(const int16_t* lanes, uint32_t low) {
   const auto* quarters = reinterpret_cast<const __m128i*>(lanes);
@@ -101,7 +100,7 @@ TARGET uint32_t sum_lanes(Raw words) {
 TARGET void update_layer(Workspace& work, const CheckRule& rule, const DoubtTables& tables,
                          size_t layer, size_t first_edge, Progress& progress) {
   const size_t degree = work.degrees[layer];
-  const Edge* edges = &work.edges[first_edge];
+  const Edge *edges = &work.edges[first_edge], *coming = work.look_ahead(layer, first_edge);
   Raw* messages = reinterpret_cast<Raw*>(work.messages.data() + first_edge);
   Lanes<int16_t>* beliefs = work.beliefs.data();
   Raw* scratch = reinterpret_cast<Raw*>(work.scratch.data());
@@ -114,7 +113,6 @@ TARGET void update_layer(Workspace& work, const CheckRule& rule, const DoubtTabl
   Raw input_signs = _mm256_packs_epi16(target[0], target[1]), belief_signs = input_signs;
   for (size_t i = 0; i < degree; ++i) {
     const Edge edge = edges[i];
-    __builtin_prefetch(beliefs + edges[i + kLookAhead].column);
     __builtin_prefetch(messages + i + kLookAhead);
     Raw input[2], doubt[2];
     load_rotated(beliefs[edge.column].lane, edge.shift, input);
@@ -145,6 +143,7 @@ TARGET void update_layer(Workspace& work, const CheckRule& rule, const DoubtTabl
   const Raw signs[2] = {_mm256_unpacklo_epi8(Raw{}, input_signs),
                         _mm256_unpackhi_epi8(Raw{}, input_signs)};
   for (size_t i = 0; i < degree; ++i) {
+    __builtin_prefetch(beliefs + coming[i].column);
     int16_t* belief = beliefs[edges[i].column].lane;
     Raw message[2];
     for (int h = 0; h < 2; ++h) {

@@ -24,7 +24,7 @@ TARGET inline Unsigned reply_index(Unsigned total) {
 TARGET inline void update_checks(Workspace& work, const CheckRule& rule, size_t layer,
                                  size_t first_edge, uint32_t first, Progress& progress) {
   const size_t degree = work.degrees[layer];
-  const Edge* edges = &work.edges[first_edge];
+  const Edge *edges = &work.edges[first_edge], *coming = work.look_ahead(layer, first_edge);
   Lanes<int8_t>* messages = work.messages.data() + first_edge;
   Lanes<int16_t>* beliefs = work.beliefs.data();
   Lanes<int16_t>* inputs = work.scratch.data();
@@ -37,7 +37,6 @@ TARGET inline void update_checks(Workspace& work, const CheckRule& rule, size_t 
   Unsigned total = Unsigned(muted), most = {};
   for (size_t i = 0; i < degree; ++i) {
     const Edge edge = edges[i];
-    __builtin_prefetch(beliefs + edges[i + kLookAhead].column);
     __builtin_prefetch(messages + i + kLookAhead);
     const Signed belief = load_rotated(beliefs[edge.column], doubled + 2 * i, edge.shift, first);
     const Signed input = belief - load_bytes(messages[i].lane + first);
@@ -57,6 +56,7 @@ TARGET inline void update_checks(Workspace& work, const CheckRule& rule, size_t 
   progress.confidence += sum_lanes(weakest);
 
   for (size_t i = 0; i < degree; ++i) {
+    __builtin_prefetch(beliefs + coming[i].column);
     const Signed input = load(inputs[2 * i].lane);
     const Unsigned doubt = Unsigned(load(inputs[2 * i + 1].lane));
     const Unsigned chord = weakest + high_product(doubt, slope);

@@ -146,6 +146,23 @@ def test_rows_are_split_rightly_after_their_columns_were_pruned(graph):
     assert np.array_equal(unpack(decoder.errors()), errors)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_splitting_and_pruning_may_alternate(seed):
+    # The probes make halves of very unequal sizes.
+    graph = Graph(ROWS, [DEGREES.get(degree, 0) for degree in range(21)], [17, 2, 9])
+    rng, errors, rows = np.random.default_rng(seed), error_pattern(75), ROWS
+    syndrome = graph.syndrome(pack(errors), 64 * ROWS)
+    decoder = Decoder(graph, LENGTH, syndrome[: 32 * rows], PRIOR)
+    for _ in range(30):
+        more = min(rng.integers(3), 2 * ROWS - rows)
+        decoder.extend(graph, syndrome[32 * rows : 32 * (rows + more)], PRIOR)
+        rows += more
+        unsatisfied, _ = decoder.iterate()
+        decoder.prune(254)
+    assert unsatisfied == 0 and decoder.edge_count < graph.edge_count / 2
+    assert np.array_equal(unpack(decoder.errors()), errors)
+
+
 def test_doubtful_bits_are_the_weakest_and_pinning_them_rescues_a_frame(graph):
     errors = error_pattern(115)
     decoder, progress = run(graph, graph.syndrome(pack(errors), 32 * ROWS), 30)

@@ -6,6 +6,7 @@ import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
 import numpy as np
@@ -87,10 +88,17 @@ class Party(ABC, Generic[Order]):
 
     def announcement(self) -> list[Message]:
         """This side's settings, if it has any, and then its labels."""
+        return list(self._announced)
+
+    @cached_property
+    def _announced(self) -> list[Message]:
         settings, sent = self._record.settings, json.dumps(self._record.sent).encode()
         if settings is None or self.role == "bob":
             return [self._labels()]
-        return [Choices(settings >> np.uint8(1), settings & np.uint8(1), sent), self._labels()]
+        return [
+            Choices((settings > 1).view(np.uint8), settings & np.uint8(1), sent),
+            self._labels(),
+        ]
 
     def _labels(self) -> Labels:
         """This side's detections and bases, which hold none of its bits."""

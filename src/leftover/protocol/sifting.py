@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from leftover.analyses.sifted import Sifted
 from leftover.core import masks
@@ -26,17 +25,21 @@ def sift(alice: Labels, bob: Labels, choices: Choices | None) -> Sifted:
     if not (alice.bases.size or alice.detected.size or bob.detected.size):
         return Sifted(rounds=alice.rounds)
 
-    detected = np.ones(alice.rounds, dtype=bool)
+    detected = np.ones(alice.rounds, np.uint8)
     for labels in (alice, bob):
         if labels.detected.size:
-            detected &= labels.detected.view(bool)
-    kept, bases, tally, pulsed = detected.view(np.uint8), None, None, {}
+            detected &= labels.detected
+    kept, bases, tally, pulsed = detected, None, None, {}
     if alice.bases.size:
-        kept = (detected & (alice.bases == bob.bases)).view(np.uint8)
+        kept = (alice.bases == bob.bases).view(np.uint8)
+        kept &= detected
         bases = masks.pick(alice.bases, kept)
-        kinds = (2 * alice.bases + bob.bases + 1) * detected  # 0 without a detection
-        pulsed = _settings(choices, kinds, kept) if choices else {}
-        tally = np.array([np.count_nonzero(kinds == kind) for kind in range(1, 5)]).reshape(2, 2)
+        columns = [detected, alice.bases, bob.bases]
+        if choices:
+            pulsed = _settings(choices, columns, kept)
+            tally = pulsed["setting_tally"].sum(axis=-1)
+        else:
+            tally = masks.tally(columns, (2, 2, 2))[1]
     seen, rounds = int(np.count_nonzero(detected)), int(np.count_nonzero(kept))
     return Sifted(
         rounds=rounds,
@@ -49,16 +52,16 @@ def sift(alice: Labels, bob: Labels, choices: Choices | None) -> Sifted:
     )
 
 
-def _settings(choices: Choices, kinds: NDArray[Any], kept: Bits) -> dict[str, Any]:
-    settings: NDArray[Any] = 2 * choices.high_bits + choices.low_bits
-    cells = kinds * MAX_SETTINGS + settings
-    tally = masks.tally(cells, 5 * MAX_SETTINGS)[MAX_SETTINGS:]
+def _settings(choices: Choices, columns: list[Bits], kept: Bits) -> dict[str, Any]:
+    """`columns` are the detections, and then both parties' bases."""
+    settings = choices.high_bits + choices.high_bits
+    settings += choices.low_bits
     try:
         sent = Record(NO_BITS, sent=from_json(choices.sent)).sent
     except InputError:
         raise Abort(Step.MESSAGE_CHECK, "the tally of Alice's pulses is malformed") from None
     return {
         "settings": masks.pick(settings, kept),
-        "setting_tally": np.reshape(tally, (2, 2, MAX_SETTINGS)),
+        "setting_tally": masks.tally([*columns, settings], (2, 2, 2, MAX_SETTINGS))[1],
         "sent": sent,
     }

@@ -123,9 +123,9 @@ class StagedAlice(_StagedParty):
         self._hash_seeds = self._each(lambda i: random_bits(source, 2 * parts[i].rounds - 1))
         self._split = Split(in_part_b, seeds, ())
         self._strings = strings = self._divided(self._bits)
-        tags = self._each(lambda i: toeplitz(strings[i], seeds[i], parts[i].tag_bits))
+        tags = self._each_in_parallel(lambda i: toeplitz(strings[i], seeds[i], parts[i].tag_bits))
         self._split = Split(in_part_b, seeds, tags)
-        self._senders = self._each(lambda i: parts[i].reconciliation.sender(strings[i]))
+        self._senders = self._each_in_parallel(lambda i: parts[i].reconciliation.sender(strings[i]))
         self._stopped = np.zeros(len(parts), np.uint8)
         self._stages = 0
         return [self._split, self._parities((NO_BITS,) * len(parts))]
@@ -199,7 +199,9 @@ class StagedBob(_StagedParty):
         )
         self._split = split
         self._strings = strings = self._divided(self._bits)
-        self._receivers = self._each(lambda i: parts[i].reconciliation.receiver(strings[i]))
+        self._receivers = self._each_in_parallel(
+            lambda i: parts[i].reconciliation.receiver(strings[i])
+        )
         # Each part has one allowance of comparisons with the tag, for all of its stages.
         self._allowances = self._each(lambda i: iter(range(parts[i].reconciliation.candidates)))
         self._corrected: dict[int, Bits] = {}

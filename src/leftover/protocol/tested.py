@@ -56,7 +56,7 @@ class TestedAlice(_TestedParty):
         self._tag_seed = random_bits(source, n + order.tag_bits - 1)
         self._hash_seed = random_bits(source, n + order.key_bits - 1)
         self._key_round_bits = masks.pick(self._bits, tested, False)
-        test_bits = self._bits[tested.view(bool)]
+        test_bits = masks.pick(self._bits, tested)
         self._sample = Sample(
             order.max_errors, order.code.syndrome_bits, order.key_bits, tested, test_bits
         )
@@ -79,6 +79,7 @@ class TestedBob(_TestedParty):
 
     def _begin(self) -> list[Message]:
         self._prepare()
+        self._code = self._order.code.build()  # while Alice draws her sample
         return []
 
     def _handle(self, message: Message) -> list[Message]:
@@ -105,7 +106,7 @@ class TestedBob(_TestedParty):
             or not (order.tested is None or np.array_equal(tested, order.tested))
         ):
             raise Abort(Step.MESSAGE_CHECK, "Alice's plan differs from Bob's")
-        wrong, bases = self._bits[tested.view(bool)] ^ sample.test_bits, self.sifted.bases
+        wrong, bases = masks.pick(self._bits, tested) ^ sample.test_bits, self.sifted.bases
         if (errors := int(np.count_nonzero(wrong))) > order.max_errors:
             rates = error_rates(wrong, None if bases is None else bases[tested.view(bool)])
             cause = likely_cause(rates) or (
@@ -126,7 +127,7 @@ class TestedBob(_TestedParty):
         expect_length("the syndrome", message.syndrome, order.code.syndrome_bits)
         expect_length("the tag", message.tag, order.tag_bits)
         expect_length("the tag's seed", message.tag_seed, self._key_rounds + order.tag_bits - 1)
-        guesses = order.code.build().candidates(self._key_round_bits, message.syndrome)
+        guesses = self._code.candidates(self._key_round_bits, message.syndrome)
         corrected = first_match(
             islice(guesses, order.code.candidates), message.tag_seed, message.tag
         )

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from leftover.analyses.decoy.source import Source, middle, setting_chances
 from leftover.bounds.tails import Floats
+from leftover.core import masks
 from leftover.core.bits import NO_BITS, Bits
 from leftover.errors import Abort, Step
 from leftover.reconciliation import Receiver, Reconciliation, Sender
@@ -29,7 +30,7 @@ def noisy_settings(source: Source, basis: int, sifted: Floats) -> Mask:
 class PartlyPublished:
     """A reconciliation whose first stage begins with Alice's bits in the `published` rounds."""
 
-    published: Mask
+    published: Bits
     rest: Reconciliation
 
     @property
@@ -41,10 +42,13 @@ class PartlyPublished:
         return self.rest.stop_code
 
     def sender(self, bits: Bits) -> Sender:
-        return _Sender(bits[self.published], self.rest.sender(bits[~self.published]))
+        rest = self.rest.sender(masks.pick(bits, self.published, False))
+        return _Sender(masks.pick(bits, self.published), rest)
 
     def receiver(self, bits: Bits) -> Receiver:
-        return _Receiver(self.published, self.rest.receiver(bits[~self.published]))
+        return _Receiver(
+            self.published, self.rest.receiver(masks.pick(bits, self.published, False))
+        )
 
     def expected_bits(self, errors: int) -> tuple[float, float]:
         count = np.count_nonzero(self.published)
@@ -64,7 +68,7 @@ class _Sender:
 
 @dataclass
 class _Receiver:
-    published: Mask
+    published: Bits
     rest: Receiver
     known: Bits | None = None
 
@@ -81,6 +85,4 @@ class _Receiver:
 
     def _completed(self, guess: Bits) -> Bits:
         assert self.known is not None
-        whole = np.empty(len(self.published), np.uint8)
-        whole[self.published], whole[~self.published] = self.known, guess
-        return whole
+        return masks.join(guess, self.known, self.published)

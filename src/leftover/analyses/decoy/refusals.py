@@ -52,10 +52,10 @@ class _Share(NamedTuple):
 def bit_tally(record: Record) -> Ints:
     """Alice's rounds: the undetected and then the detected ones, by basis, setting and bit."""
     assert record.bases is not None and record.settings is not None
-    shape = 2, 2, MAX_SETTINGS, 2
-    detected = np.uint8(1) if record.detected is None else record.detected
-    cells = ((detected * 2 + record.bases) * MAX_SETTINGS + record.settings) * 2 + record.bits
-    return masks.tally(cells.astype(np.uint8, copy=False), math.prod(shape)).reshape(shape)
+    assert record.bases is not None and record.settings is not None
+    detected = np.ones(len(record), np.uint8) if record.detected is None else record.detected
+    columns = detected, record.bases, record.settings, record.bits
+    return masks.tally(columns, (2, 2, MAX_SETTINGS, 2))
 
 
 def logs_undetected(tally: Ints) -> bool:

@@ -121,6 +121,5 @@ class DecoyRules(Rules):
         code = reconciliation.charged(int(sizes[~noisy].sum()))
         groups = tuple((settings == i).view(np.uint8) for i in range(len(sizes)))
         if noisy.any():
-            published = reduce(np.bitwise_or, compress(groups, noisy))
-            code = PartlyPublished(published.view(bool), code)
+            code = PartlyPublished(reduce(np.bitwise_or, compress(groups, noisy)), code)
         return Part(len(settings), code, budget.tag_bits(code.candidates), groups)
