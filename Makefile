@@ -18,8 +18,9 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: $(VENV)/.installed $(VENV)/.libraries
 	$(BIN)/leftover demo
 
+# The workers fill the cores, so BLAS's own threads would only spin.
 test: tools
-	$(BIN)/pytest -q -n auto --dist worksteal $(TESTS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal $(TESTS)
 
 lint: tools
 	$(BIN)/ruff check

@@ -1,3 +1,4 @@
+import gc
 import signal
 from pathlib import Path
 
@@ -17,6 +18,11 @@ settings.load_profile("seeded")
 
 # A background job inherits an ignored Ctrl-C, and the tests of Ctrl-C would then never end.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_collection_finish():
+    # What has been imported by now stays, so no later collection of garbage need walk it.
+    gc.freeze()
 
 
 @pytest.fixture(params=_native.simd_levels())
