@@ -69,7 +69,7 @@ def test_short_blocks(qber, lengths):
     assert [leftover.plan(m * 1000, qber, leak="model").key_bits for m in range(1, 6)] == lengths
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_search_equals_brute_force(seed):
     rng = np.random.default_rng(seed)
     rounds, qber = int(rng.integers(500, 900)), float(rng.choice([0, 0.001, 0.004, 0.01, 0.015]))

@@ -45,8 +45,9 @@ def test_every_small_hypergeometric_tail_is_exact():
 def test_every_small_binomial_tail_is_exact(trials, rate):
     p = Fraction(rate)
     terms = [math.comb(trials, i) * p**i * (1 - p) ** (trials - i) for i in range(trials + 1)]
-    for count in range(-1, trials + 1):
-        tail = sum(terms[count + 1 :])
+    tail = sum(terms)
+    for count, term in enumerate([0, *terms], start=-1):
+        tail -= term
         exact = math.log(tail.numerator) - math.log(tail.denominator) if tail else -math.inf
         assert log_binomial_above(trials, rate, count) == pytest.approx(exact, abs=1e-10)
 

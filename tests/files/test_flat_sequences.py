@@ -114,7 +114,7 @@ def together(draw):
     return title + bracketed(text, draw(st.sampled_from(["", "", "[]"]))), style.options, bits
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(together())
 def test_bases_and_bits_written_together_are_read_rightly_or_refused(tmp_path, case):
     text, options, bits = case

@@ -113,7 +113,7 @@ def test_no_errors_at_all(rounds):
 )
 def test_too_many_errors_give_no_key(qber, cause):
     with pytest.raises(leftover.Abort, match=f"no key.*{cause}.*Do not try"):
-        adaptive(*block(20_000, qber))
+        adaptive(*block(30_000, qber))
 
 
 @pytest.mark.parametrize("part", [0, 1])

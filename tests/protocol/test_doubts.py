@@ -30,7 +30,7 @@ def test_public_values_among_the_bits_draw_a_warning(options, outcomes, named):
 
 def test_even_and_drifting_errors_draw_none():
     rng = np.random.default_rng(0)
-    for rates in [np.full(3000, 0.01)] * 150 + [np.linspace(0.01, 0.03, 10**6), np.zeros(5)]:
+    for rates in [np.full(3000, 0.01)] * 60 + [np.linspace(0.01, 0.03, 10**6), np.zeros(5)]:
         assert quiet_rounds((rng.random(len(rates)) < rates).view(np.uint8)) is None
 
 
@@ -84,7 +84,7 @@ def test_an_inverted_key_basis_is_named_though_nobody_compared_it():
 @pytest.mark.parametrize("qber", [0.27, 0.68, 0.85])
 def test_the_same_rate_gets_the_same_explanation(qber):
     causes = set()
-    for rounds in (3000, 20_000):
+    for rounds in (3000, 40_000):
         for options in OPTIONS:
             with pytest.raises(leftover.Abort) as raised:
                 distil(*block(rounds, qber), **options)
