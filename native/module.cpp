@@ -14,6 +14,8 @@ void bind_tails(nanobind::module_ m);
 }  // namespace leftover
 
 NB_MODULE(_native, m) {
+  // Codes are cached until the process ends, which nanobind would report as leaks.
+  nanobind::set_leak_warnings(false);
   m.def("simd_levels", &leftover::simd_levels);
   m.def("simd_level", &leftover::simd_level);
   m.def("set_simd_level", &leftover::set_simd_level);
