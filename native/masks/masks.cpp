@@ -11,7 +11,7 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little);
 constexpr size_t kGroup = 8;     // bytes that move together, in one word
-constexpr size_t kChunk = 4096;  // rounds that are tallied together, within the first cache
+constexpr size_t kChunk = 4096;  // rounds that are counted together, within the first cache
 
 // How a group's chosen bytes close up: each falls by 1, 2 and 4 places in turn, as the binary
 // digits of its distance say. No two ever meet.
@@ -62,18 +62,22 @@ uint64_t spread_out(uint64_t word, const Moves& moves) {
 }
 
 size_t count_set(Bytes mask) {
-  size_t count = 0, i = 0;
-  for (; i + kGroup <= mask.size(); i += kGroup) count += kMoves[pattern_of(&mask[i])].count;
-  for (; i < mask.size(); ++i) count += mask[i] != 0;
+  size_t count = 0;
+  for (size_t start = 0; start < mask.size(); start += kChunk) {
+    uint16_t within = 0;  // narrow, so that the loop becomes wide vector code
+    for (uint8_t entry : mask.subspan(start, std::min(kChunk, mask.size() - start)))
+      within += entry != 0;
+    count += within;
+  }
   return count;
 }
 
 }  // namespace
 
-std::vector<uint8_t> pick(Bytes values, Bytes mask, bool set) {
+LargeVector<uint8_t> pick(Bytes values, Bytes mask, bool set) {
   if (values.size() != mask.size()) throw std::invalid_argument("the mask has another length");
   const size_t count = set ? count_set(mask) : mask.size() - count_set(mask);
-  std::vector<uint8_t> picked(count + kGroup);
+  LargeVector<uint8_t> picked(count + kGroup);
   uint8_t* out = picked.data();
   size_t i = 0, taken = 0;
   for (; i + kGroup <= mask.size() && taken < count; i += kGroup) {
@@ -88,10 +92,10 @@ std::vector<uint8_t> pick(Bytes values, Bytes mask, bool set) {
   return picked;
 }
 
-std::vector<uint8_t> join(Bytes clear, Bytes set, Bytes mask) {
+LargeVector<uint8_t> join(Bytes clear, Bytes set, Bytes mask) {
   if (clear.size() + set.size() != mask.size() || set.size() != count_set(mask))
     throw std::invalid_argument("the parts do not fit the mask");
-  std::vector<uint8_t> joined(mask.size());
+  LargeVector<uint8_t> joined(mask.size());
   uint8_t* out = joined.data();
   size_t i = 0, taken = 0;
   for (; taken + kGroup <= set.size() && i - taken + kGroup <= clear.size(); i += kGroup) {
@@ -118,7 +122,8 @@ std::vector<int64_t> tally(const std::vector<Bytes>& columns, const std::vector<
     if (columns[c].size() != columns[0].size()) throw std::invalid_argument("unequal columns");
   }
   // Equal neighbours would wait for one another's counter, so each place in a group has its own.
-  std::array<std::array<int64_t, kGroup>, 256> counters{};
+  // The padding keeps them in different cache sets.
+  std::array<std::array<int64_t, 256 + kGroup>, kGroup> counters{};
   for (size_t start = 0; start < columns[0].size(); start += kChunk) {
     const size_t length = std::min(kChunk, columns[0].size() - start);
     std::array<uint8_t, kChunk> cells{};
@@ -131,11 +136,14 @@ std::vector<int64_t> tally(const std::vector<Bytes>& columns, const std::vector<
       }
       if (largest >= size) throw std::invalid_argument("a value is out of range");
     }
-    for (size_t i = 0; i < length; ++i) ++counters[cells[i]][i % kGroup];
+    size_t i = 0;
+    for (; i + kGroup <= length; i += kGroup)
+      for (size_t place = 0; place < kGroup; ++place) ++counters[place][cells[i + place]];
+    for (; i < length; ++i) ++counters[0][cells[i]];
   }
   std::vector<int64_t> counts(combinations);
   for (size_t cell = 0; cell < combinations; ++cell)
-    for (int64_t count : counters[cell]) counts[cell] += count;
+    for (const auto& place : counters) counts[cell] += place[cell];
   return counts;
 }
 

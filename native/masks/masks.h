@@ -6,15 +6,17 @@
 #include <span>
 #include <vector>
 
+#include "pages.h"
+
 namespace leftover::masks {
 
 using Bytes = std::span<const uint8_t>;
 
 // The values where the mask is not zero, if `set`, and otherwise those where it is.
-std::vector<uint8_t> pick(Bytes values, Bytes mask, bool set);
+LargeVector<uint8_t> pick(Bytes values, Bytes mask, bool set);
 
 // The string from which `pick` gives these two parts.
-std::vector<uint8_t> join(Bytes clear, Bytes set, Bytes mask);
+LargeVector<uint8_t> join(Bytes clear, Bytes set, Bytes mask);
 
 // How often each combination of the columns' values occurs, the last column's changing fastest.
 // Column i must hold values below shape[i], and there may be at most 256 combinations.
