@@ -91,6 +91,17 @@ def test_key_bytes_lie_only_on_pages_that_never_move(sides):
         assert content.count(piece) == 1 and content[content.index(piece) // size * size] == 0
 
 
+def test_a_batch_keeps_its_order_and_erases_nothing_between_its_keys(sides):
+    alice, bob, _ = sides
+    keys = issue(alice, 5, 32) + issue(alice, 4, 7)
+    for batch in ([4, 0, 8, 5, 1], [7, 2, 6, 3]):
+        spans, expected = zip(*(keys[i] for i in batch), strict=True)
+        assert fetch(bob, *spans) == list(expected)
+        for span in spans:
+            with pytest.raises(Missing):
+                fetch(bob, span)
+
+
 def test_a_refused_request_changes_nothing(sides):
     alice, bob, _ = sides
     (first, one), (second, two) = issue(alice, 2, 32)

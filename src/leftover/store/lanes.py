@@ -25,6 +25,10 @@ class Span(NamedTuple):
     start: int
     size: int
 
+    @property
+    def stop(self) -> int:
+        return self.start + self.size
+
 
 class Unavailable(Exception):
     """A request for bytes that was refused whole, and changed nothing."""
@@ -116,19 +120,23 @@ class Lanes:
     def fetch(self, spans: Sequence[Span], now: float) -> list[bytes]:
         """Keys that the peer is known to have issued."""
         ordered = sorted(spans)
-        reach = ordered[-1].start + ordered[-1].size - self._peers
-        overlap = any(a.start + a.size > b.start for a, b in pairwise(ordered))
+        reach = ordered[-1].stop - self._peers
+        overlap = any(a.stop > b.start for a, b in pairwise(ordered))
         if overlap or ordered[0].start < self._peers or reach > LANE_BYTES:
             raise Missing
         if reach > self.end:
             raise Early
-        keys = [key for start, size in spans if (key := self._pages.read(start, start + size))]
-        if len(keys) < len(spans):
-            raise Missing
-        for start, size in spans:
-            self._pages.erase(start, start + size)
+        keys: dict[int, bytes] = {}
+        stretches = _adjoining(ordered)
+        for stretch in stretches:
+            first = stretch[0].start
+            if (content := self._pages.read(first, stretch[-1].stop)) is None:
+                raise Missing
+            keys |= {at: content[at - first : at - first + size] for at, size in stretch}
+        for stretch in stretches:
+            self._pages.erase(stretch[0].start, stretch[-1].stop)
         self.note_issued(reach, now)
-        return keys
+        return [keys[span.start] for span in spans]
 
     def note_issued(self, offset: int, now: float) -> None:
         """The peer issues in order, so the clock starts for all of its lane before `offset`."""
@@ -152,3 +160,13 @@ class Lanes:
             query = "UPDATE delivery SET lane_end = ?, peer_issued = ?"
             self.database.execute(query, (self.end, self._peer_issued))
             self.database.executemany("REPLACE INTO issued VALUES (?, ?)", self._news.items())
+
+
+def _adjoining(ordered: Sequence[Span]) -> list[list[Span]]:
+    """Groups without a gap. A batch is usually one, and is then read and erased at once."""
+    stretches = [[ordered[0]]]
+    for before, span in pairwise(ordered):
+        if before.stop != span.start:
+            stretches.append([])
+        stretches[-1].append(span)
+    return stretches
