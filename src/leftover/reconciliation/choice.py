@@ -10,8 +10,9 @@ from leftover.reconciliation.polar_steps import PolarSteps, stops
 from leftover.reconciliation.probe import Probing
 from leftover.reconciliation.revealing import Revealing
 
-# Where the leaks of neighbouring dialogues cross, at error rates of 1% to 4%.
+# Where polar steps and probes leak the same at 4.5%. At lower rates they cross later.
 _LONGEST_UNPROBED = 12_000
+# Where polar steps and an inquiry leak the same, at error rates of 1% to 4%.
 _SHORTEST_INQUIRY = 2_000
 # Here an inquiry still leaks 1 to 3% less than revealing does, but takes five times as long.
 _LONGEST_INQUIRY = 120_000
