@@ -13,8 +13,6 @@ from leftover.reconciliation.probe import Probing
 from tests.blocks import block
 from tests.reconciliation.talk import talk
 
-pytestmark = pytest.mark.native
-
 # Polar steps; probes, then polar; probes, then LDPC; an inquiry; probes, then revealing.
 KINDS = [(charged, 700, 0.02), (charged, 13_000, 0.002), (charged, 20_000, 0.03)]
 KINDS += [(free_feedback, 3000, 0.03), (free_feedback, 120_001, 0.004)]
@@ -34,6 +32,7 @@ def assert_within_limits(scheme, said):
     ("make", "length"),
     [(charged, 1), (charged, 6), (charged, 150), (charged, 12_345), (free_feedback, 2500)],
 )
+@pytest.mark.native
 def test_any_error_rate_ends_in_alices_string(make, length, qber):
     scheme = make(length)
     said = talk(scheme, *block(length, qber))
@@ -96,6 +95,7 @@ def test_the_stop_code_is_prefix_free(length):
 
 
 @pytest.mark.parametrize("earlier", [[], ["01" + format(20, "010b")]])
+@pytest.mark.native
 def test_the_requests_that_alice_accepts_are_prefix_free(earlier):
     """With parities whose number follows from the requests, that makes the dialogue so too."""
 
@@ -117,6 +117,7 @@ def test_the_requests_that_alice_accepts_are_prefix_free(earlier):
 
 
 @pytest.mark.parametrize(("make", "length", "qber"), [(charged, 300, 0.02), *KINDS[2:]])
+@pytest.mark.native
 def test_if_no_guess_verifies_the_part_is_published_last(make, length, qber):
     scheme, (alice, bob) = make(length), block(length, qber)
     said = talk(scheme, alice, bob, accept=False)
@@ -128,6 +129,7 @@ def test_if_no_guess_verifies_the_part_is_published_last(make, length, qber):
 @pytest.mark.parametrize(
     ("make", "length"), [(charged, 500), (charged, 15_000), (free_feedback, 2500)]
 )
+@pytest.mark.native
 def test_hostile_requests_end_in_an_abort(make, length):
     rng, scheme, alice = np.random.default_rng(length), make(length), block(length, 0)[0]
     for _ in range(20):
@@ -148,6 +150,7 @@ def test_hostile_requests_end_in_an_abort(make, length):
 @pytest.mark.parametrize(
     "words", [[], [1], [0, 7], [1, 120_032], [2**32 - 1, 0], [5000, *range(5000)]]
 )
+@pytest.mark.native
 def test_impossible_places_are_refused(words):
     def request(words):
         encoded = np.unpackbits(np.array(words, ">u4").view(np.uint8))
@@ -162,11 +165,13 @@ def test_impossible_places_are_refused(words):
 
 
 @pytest.mark.parametrize(("make", "length", "qber"), KINDS)
+@pytest.mark.native
 def test_parities_of_the_wrong_length_are_refused(make, length, qber):
     with pytest.raises(Abort, match="parities"):
         make(length).receiver(block(length, qber)[1]).candidates(np.zeros(length + 1, np.uint8))
 
 
+@pytest.mark.native
 def test_frames_stop_on_their_own_and_scouts_lead_the_rest(monkeypatch):
     monkeypatch.setattr(sizing, "FRAME_LENGTH", 20_000)
     monkeypatch.setattr(ldpc_steps, "MAX_THREADS", 2)
@@ -177,6 +182,7 @@ def test_frames_stop_on_their_own_and_scouts_lead_the_rest(monkeypatch):
 
 
 @pytest.mark.parametrize("frame_length", [20_000, 40_000])
+@pytest.mark.native
 def test_probes_that_are_far_too_low_write_nothing_off(monkeypatch, frame_length):
     monkeypatch.setattr(sizing, "FRAME_LENGTH", frame_length)
     honest = Probing._quantiles
