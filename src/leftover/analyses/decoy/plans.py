@@ -26,7 +26,7 @@ from leftover.errors import InputError
 class DecoyPlan(LinkPlan):
     """Means over honest runs. `costs()` says where the other detections go."""
 
-    things = "pulses"
+    _things = "pulses"
 
     analysis: str = "decoy"
     source: Source
@@ -36,12 +36,12 @@ class DecoyPlan(LinkPlan):
     """The share of runs that give a key."""
     textbook_key_bits: int | None
     """With its own best source, if ours is optimised. None where that bound does not apply."""
-    found: Forecast = field(repr=False, compare=False)
-    terms: Terms = field(repr=False)
+    _found: Forecast = field(repr=False, compare=False)
+    _terms: Terms = field(repr=False)
 
     def costs(self) -> dict[str, int]:
         """Where the detections that do not become key go, in whole bits. Empty without a key."""
-        return costs.costs(self.found, self.terms) if self.key_bits else {}
+        return costs.costs(self._found, self._terms) if self.key_bits else {}
 
     def lit(self, efficiency: Floats) -> Floats:
         in_z = middle(self.source.alice_z)
@@ -51,8 +51,8 @@ class DecoyPlan(LinkPlan):
         )
 
     def figures(self) -> dict[str, Any]:
-        leak_bits = round(sum(filter(None, self.found.leak_bits)))
-        return super().figures() | vars(self.terms) | {"leak_bits": leak_bits}
+        leak_bits = round(sum(filter(None, self._found.leak_bits)))
+        return super().figures() | vars(self._terms) | {"leak_bits": leak_bits}
 
     def report(self) -> Report:
         return self._report
@@ -61,14 +61,14 @@ class DecoyPlan(LinkPlan):
     def _report(self) -> Report:
         fields = self.figures()
         fields.update(source=dict(vars(self.source)), note=NOTE)
-        lines = [self.headline(), *self._runs_lines(), *self.link.lines(self.things)]
+        lines = [self._headline(), *self._runs_lines(), *self.link.lines(self._things)]
         if self.optimised:
             lines.append("The best source found:" if self.key_bits else "This is for the source:")
             lines += [f"  {line}" for line in self.source.to_toml().splitlines()]
         if self.key_bits:
             fields["costs"] = self.costs()
             fields["interval_costs"] = {
-                name: costs.gain_if_exact(self.found, self.terms, [name])
+                name: costs.gain_if_exact(self._found, self._terms, [name])
                 for name in costs.intervals(self.source)
             }
             lines += self._cost_lines(fields["costs"], fields["interval_costs"])
@@ -76,7 +76,7 @@ class DecoyPlan(LinkPlan):
         if self.key_chance < 0.5 or not self.key_bits:
             fields["advice"] = self._advice()
             lines.append(fields["advice"])
-        return Report(fields, [*lines, *self.size_lines(), NOTE])
+        return Report(fields, [*lines, *self._size_lines(), NOTE])
 
     def _runs_lines(self) -> Iterator[str]:
         if self.key_bits:
@@ -91,8 +91,8 @@ class DecoyPlan(LinkPlan):
             if bits:
                 label = name.replace("_photon", "-photon").replace("_", " ")
                 yield f"  {label:<14}{bits:>{width},}  {bits / self.detections:6.1%}"
-        if self.terms.leak == "model":
-            yield "The leak is the model with xi = {:g},{:g}.".format(*self.terms.model(self.qber))
+        if self._terms.leak == "model":
+            yield "The leak is the model with xi = {:g},{:g}.".format(*self._terms.model(self.qber))
         if wide:
             each = ", ".join(f"{name} {bits:,}" for name, bits in wide.items())
             yield f"The declared intervals cost {spent['intervals']:,} bits. Each alone: {each}."
@@ -112,10 +112,10 @@ class DecoyPlan(LinkPlan):
 
     def _advice(self) -> str:
         def gives_key(link: OpticalLink, source: Source = self.source) -> bool:
-            other = forecast(source, link, self.terms)
+            other = forecast(source, link, self._terms)
             return other.key_chance >= 0.5 and other.key_bits > 0
 
-        changes = remedies(gives_key, self.link, self.things)
+        changes = remedies(gives_key, self.link, self._things)
         loose = costs.intervals(self.source)
         if loose and gives_key(self.link, costs.made_exact(self.source, loose)):
             changes.append("exact values in place of the source's intervals")
@@ -190,6 +190,6 @@ def _planned(
         spread_bits=found.spread_bits,
         key_chance=found.key_chance,
         textbook_key_bits=textbook,
-        found=found,
-        terms=terms,
+        _found=found,
+        _terms=terms,
     )

@@ -49,11 +49,11 @@ class _Planner:
 class PassPlan(LinkPlan):
     """The plan of a pass with single photons or entangled pairs."""
 
-    things = "pairs"
+    _things = "pairs"
 
     block: Any = field(repr=False)
     """The analysis's own plan for these rounds and this QBER."""
-    planner: _Planner = field(repr=False, compare=False)
+    _planner: _Planner = field(repr=False, compare=False)
 
     def figures(self) -> dict[str, Any]:
         return vars(self.block) | super().figures()
@@ -63,16 +63,16 @@ class PassPlan(LinkPlan):
 
     @cached_property
     def _report(self) -> Report:
-        fields, lines = self.figures(), [self.headline(), *self.link.lines(self.things)]
+        fields, lines = self.figures(), [self._headline(), *self.link.lines(self._things)]
         if self.key_bits:
             inner = self.block.report()
             return Report(
-                {**inner.fields, **fields}, [*lines, *self.size_lines(), *list(inner.lines)[1:]]
+                {**inner.fields, **fields}, [*lines, *self._size_lines(), *list(inner.lines)[1:]]
             )
-        changes = remedies(lambda link: self.planner.plan(link).key_bits, self.link, self.things)
+        changes = remedies(lambda link: self._planner.plan(link).key_bits, self.link, self._things)
         ending = "" if self.optimised else " `optimise` looks for a better window."
         fields["advice"] = advice_line(changes) + ending
-        if note := self.planner.note:
+        if note := self._planner.note:
             fields["note"] = note
         return Report(fields, [*lines, fields["advice"], *filter(None, [note])])
 
@@ -118,7 +118,7 @@ def _plan(
         optimised=optimise,
         link=link,
         block=block,
-        planner=planner,
+        _planner=planner,
     )
 
 

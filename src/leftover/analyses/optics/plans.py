@@ -13,7 +13,7 @@ from leftover.core.results import Result, key_line
 
 @dataclass(frozen=True, kw_only=True)
 class LinkPlan(Result):
-    things: ClassVar[str]
+    _things: ClassVar[str]
     """What is sent."""
 
     analysis: str
@@ -58,12 +58,12 @@ class LinkPlan(Result):
             name: getattr(self.link, name) for name in of_link
         }
 
-    def headline(self) -> str:
+    def _headline(self) -> str:
         return (
             f"{key_line(self.key_bits, self.rounds)} at a QBER of {self.qber * 100:.3g}%; "
-            f"{self.key_per_pulse:.3g} per {self.things.removesuffix('s')}."
+            f"{self.key_per_pulse:.3g} per {self._things.removesuffix('s')}."
         )
 
-    def size_lines(self) -> Iterator[str]:
+    def _size_lines(self) -> Iterator[str]:
         if self.detections > MAX_ROUNDS:
             yield f"distil takes at most {MAX_ROUNDS:,} detections at once, so cut this up."
