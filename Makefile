@@ -29,7 +29,7 @@ lint: tools
 	$(BIN)/lint-imports --no-logo
 
 sanitize: tools
-	MAKEFLAGS= PATH="$(abspath $(BIN)):$$PATH" bash scripts/sanitize.sh -n auto --dist worksteal
+	MAKEFLAGS= PATH="$(abspath $(BIN)):$$PATH" bash scripts/sanitize.sh
 
 # Older releases of pip hold a build to the first variable, and newer ones to the second.
 lowest: | $(BIN)/python

@@ -22,6 +22,8 @@ export LEFTOVER_SANITIZED_MODULE=$build/_native$suffix
 export PYTHONPATH=$PWD/scripts${PYTHONPATH:+:$PYTHONPATH}
 # Python never frees some of its memory. A report ends the process, so pytest must not capture it.
 export ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1
+# Collecting the other tests would import their libraries, which is slow under the sanitizers.
+mapfile -t files < <(grep -rl --include="test_*.py" "mark\.native" tests | sort)
 # The runtime must be loaded first, and the C++ library with it for exceptions to work.
 LD_PRELOAD="$runtime $("$compiler" -print-file-name=libstdc++.so)" \
-  exec python -m pytest -p sanitized_module -m native --capture=sys "$@"
+  exec python -m pytest -p sanitized_module -m native --capture=sys "${files[@]}" "$@"
