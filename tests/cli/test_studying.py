@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from leftover.studies import paper, printed, publication
+from leftover.studies import paper, plotting, printed, publication
 
 
 def read(path):
@@ -112,15 +112,18 @@ def test_reproduce_writes_everything_and_fails_on_a_disagreement(run, monkeypatc
     monkeypatch.setattr(paper.Grids, "full", lambda: paper.Grids([2000], [0], [2000], [0]))
     monkeypatch.setattr(paper, "SHORT_BLOCKS", [2000])
     monkeypatch.setattr(paper, "RATE_QBERS", [0.01, 0.01])
-    # Drawing takes seconds, and the example in `reproduce`'s docstring does all of it.
-    monkeypatch.setattr(publication, "image_file", lambda figure, kind: kind.encode())
+    # Embedding a PDF's fonts takes seconds; the sweep's test does it once.
+    draw = plotting.image_file
+    monkeypatch.setattr(
+        publication, "image_file", lambda f, kind: draw(f, kind) if kind == "png" else b""
+    )
     wrong = {(0.01, 10**4): {"old": 0.385, "new": 0.5, "reat": 0.433}}
     monkeypatch.setattr(printed, "TABLE_1", wrong)
     result = run("reproduce --out r --workers 1 --json")
     assert (result.code, result.fields["agrees"]) == (1, False)
     assert sorted(result.fields["files"]) == sorted(map(str, Path("r").iterdir()))
     assert {path.suffix for path in Path("r").iterdir()} == {".md", ".csv", ".pdf", ".png"}
-    assert Path("r/rates.png").read_bytes() == b"png"
+    assert Path("r/rates.png").read_bytes().startswith(b"\x89PNG")
     assert read("r/table1.csv")[1]["key_bits"] == "4558"
     assert read("r/figure2b.csv")[0]["rounds"] == "460"
     assert "1 of 2" in Path("r/report.md").read_text()
