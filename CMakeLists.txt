@@ -17,7 +17,7 @@ find_package(nanobind CONFIG REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS native/*.cpp)
 nanobind_add_module(_native NOMINSIZE STABLE_ABI ${sources})
-# nanobind's own library compiles several times faster as one file, and holds no hot loop.
+# nanobind's own library holds no hot loop. As one file, its headers are parsed only once.
 foreach(library nanobind-static nanobind-static-abi3)
   if(TARGET ${library})
     set_target_properties(${library} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

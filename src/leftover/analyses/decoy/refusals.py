@@ -52,7 +52,6 @@ class _Share(NamedTuple):
 def bit_tally(record: Record) -> Ints:
     """Alice's rounds: the undetected and then the detected ones, by basis, setting and bit."""
     assert record.bases is not None and record.settings is not None
-    assert record.bases is not None and record.settings is not None
     detected = np.ones(len(record), np.uint8) if record.detected is None else record.detected
     columns = detected, record.bases, record.settings, record.bits
     return masks.tally(columns, (2, 2, MAX_SETTINGS, 2))
